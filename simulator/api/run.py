@@ -9,6 +9,7 @@ import pandas as pd
 from simulator.api.output import Output, by_case, sentences
 from simulator.api.run_data import case_figures, study_data
 from simulator.conventions import Progress
+from simulator.decisions.run import run_study
 from simulator.errors import InputError, Problem
 from simulator.readers.inputs import Inputs, load_inputs
 from simulator.report.document import Document
@@ -17,7 +18,6 @@ from simulator.scenario.schema.root import Model
 from simulator.study.comparison import Comparison, compare_studies
 from simulator.study.curves import case_curve
 from simulator.study.result import Study
-from simulator.study.run import run_study
 from simulator.study.simulation import Simulation, simulate
 
 ScenarioLike = Inputs | str | Path

@@ -17,8 +17,8 @@ from simulator.field.trend import (
     year_on_year_of_part,
     years_since_start,
 )
+from simulator.production.lifetime import Lifetime
 from simulator.scenario.schema.measured import Fit, Measured
-from simulator.study.energy.lifetime import Lifetime
 from simulator.study.measurement import Measurement, measure
 from simulator.study.result import AgainstMeasured, FittedDefect
 from simulator.study.simulation import Simulation

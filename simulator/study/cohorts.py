@@ -8,8 +8,8 @@ import pandas as pd
 
 from simulator.defects.damage import NEVER, Damage, Hits
 from simulator.economics.cpn import Cpn, cohort_cpn
-from simulator.economics.repair_prices import cheapest, full_price
-from simulator.study.energy.lifetime import Lifetime
+from simulator.maintenance.prices import cheapest, full_price
+from simulator.production.lifetime import Lifetime
 from simulator.study.simulation import Simulation
 from simulator.vectors import Floats
 

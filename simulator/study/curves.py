@@ -11,10 +11,10 @@ from simulator.conventions import STC_C, STC_W_M2
 from simulator.defects.damage import NO_DAMAGE
 from simulator.defects.layout import Layout
 from simulator.errors import InputError, Problem
-from simulator.study.energy.array_life import CircuitLife
-from simulator.study.energy.hardware import Hardware
-from simulator.study.energy.lifetime import PlantHardware
-from simulator.study.energy.wiring import Snapshot, Wiring
+from simulator.production.array_life import CircuitLife
+from simulator.production.hardware import Hardware
+from simulator.production.lifetime import PlantHardware
+from simulator.production.wiring import Snapshot, Wiring
 from simulator.study.result import IvCurve
 from simulator.study.simulation import Simulation
 from simulator.vectors import Floats

@@ -10,7 +10,7 @@ from simulator.defects.damage import Damage
 from simulator.defects.flashed import Flashed
 from simulator.errors import Problem
 from simulator.plant.chain import mismatch_pct
-from simulator.study.energy.flashed import FlashedArray
+from simulator.production.flashed import FlashedArray
 from simulator.study.simulation import Simulation
 
 _COLUMNS = ("isc_a", "voc_v", "imp_a", "vmp_v", "power_w")

@@ -11,6 +11,7 @@ from simulator.field.datasheet import datasheet_of
 from simulator.field.iv_sweeps import modules_at_stc
 from simulator.field.normalise import choose_coefficients
 from simulator.plant.module import Module
+from simulator.production.lifetime import Lifetime
 from simulator.readers.inputs import Inputs
 from simulator.readers.iv_table import IvTable
 from simulator.readers.table.notes import without_flags
@@ -18,7 +19,6 @@ from simulator.scenario.names import match_name, suggest
 from simulator.scenario.schema.field import MeasurementOptions
 from simulator.scenario.schema.flash_tests import FlashTests
 from simulator.scenario.schema.root import Scenario
-from simulator.study.energy.lifetime import Lifetime
 
 _FEW_MODULES = 10
 _FARTHEST_FROM_RATED = {"isc": (0.4, 1.15), "voc": (0.55, 1.12)}

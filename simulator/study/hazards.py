@@ -8,15 +8,15 @@ import numpy as np
 from simulator.conventions import counted
 from simulator.defects.damage import NEVER, Damage, Hits, join_hits
 from simulator.defects.faults import Fault
-from simulator.economics.repair_prices import cheapest
 from simulator.errors import Problem
+from simulator.maintenance.prices import cheapest
+from simulator.production.diagnosis import Diagnosis
 from simulator.readers.inputs import Inputs
 from simulator.readers.inspection.records import Findings
 from simulator.scenario.catalogue.mechanisms import Effect
 from simulator.scenario.catalogue.survey_labels import SAFETY_RELEVANT_K
 from simulator.scenario.schema.inspection import UNSAFE_DELTA_T_K
 from simulator.scenario.schema.root import Scenario
-from simulator.study.energy.diagnosis import Diagnosis
 from simulator.study.result import SafetyFlag
 
 

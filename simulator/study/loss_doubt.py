@@ -6,7 +6,7 @@ import numpy as np
 
 from simulator.defects.damage import Damage
 from simulator.defects.loss_ranges import at_quantiles, loss_ranges
-from simulator.study.energy.lifetime import Lifetime, telling_years
+from simulator.production.lifetime import Lifetime, telling_years
 from simulator.vectors import Bools, Floats
 
 _ENDS = (0.1, 0.9)

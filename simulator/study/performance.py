@@ -7,8 +7,8 @@ from simulator.conventions import HOURS_PER_YEAR, STC_C, STC_W_M2
 from simulator.defects.ageing import warranted_pct
 from simulator.defects.damage import Damage
 from simulator.plant.healthy import HealthyPlant
-from simulator.study.energy.diagnosis import stc_loss_kw
-from simulator.study.energy.lifetime import Lifetime
+from simulator.production.diagnosis import stc_loss_kw
+from simulator.production.lifetime import Lifetime
 from simulator.study.simulation import Simulation
 from simulator.vectors import Floats, Ints
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 from simulator.errors import InputError, Key, Problem
 from simulator.plant.healthy import HealthyPlant
 from simulator.plant.simulate import simulate_plant
+from simulator.production.lifetime import PlantHardware
 from simulator.readers.inputs import Inputs
-from simulator.study.energy.lifetime import PlantHardware
 
 
 def repowered_plants(inputs: Inputs, plant: HealthyPlant) -> dict[Key, PlantHardware]:

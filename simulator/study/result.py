@@ -9,6 +9,8 @@ from simulator.economics.appraisal import Appraisal
 from simulator.economics.cpn import Cpn
 from simulator.economics.sales import Sales
 from simulator.errors import Problem
+from simulator.maintenance.statement import Statement
+from simulator.maintenance.warranty import WarrantyClaim
 from simulator.plant.healthy import HealthyPlant
 from simulator.readers.inputs import Inputs
 from simulator.scenario.schema.root import HEALTHY, Model
@@ -16,8 +18,6 @@ from simulator.study.flash_result import FlashResult
 from simulator.study.measured_ageing import MeasuredAgeing
 from simulator.study.measurement import Measurement
 from simulator.study.options import Gain
-from simulator.study.recoveries.statement import Statement
-from simulator.study.recoveries.warranty import WarrantyClaim
 from simulator.study.sample_range import SampleRange
 from simulator.study.verdict import Verdict
 from simulator.vectors import Floats

@@ -18,26 +18,26 @@ from simulator.economics.appraisal import Appraisal, appraise
 from simulator.economics.case_amounts import CaseAmounts
 from simulator.economics.insurance import revenue_per_lost_kwh
 from simulator.economics.loan import Loan
-from simulator.economics.repair_prices import cheapest
 from simulator.economics.sales import Sales
 from simulator.economics.tariff import Tariff
 from simulator.economics.terms import total_capex
 from simulator.errors import InputError, Problem
+from simulator.maintenance.account import Account
+from simulator.maintenance.bill import Work, work_of
+from simulator.maintenance.laboratory import Laboratory
+from simulator.maintenance.prices import cheapest
 from simulator.plant.simulate import simulate_plant
+from simulator.production.lifetime import Lifetime, PlantHardware
+from simulator.production.room_in_modules import unfit_faults
 from simulator.readers.inputs import Inputs
 from simulator.scenario.checks.against_field import catalogue_doubts
 from simulator.scenario.schema.cases import Defect
 from simulator.scenario.schema.finance import Finance
 from simulator.scenario.schema.measures import Measure
 from simulator.scenario.schema.root import Model
-from simulator.study.energy.lifetime import Lifetime, PlantHardware
 from simulator.study.flash_tests import flashed_plants
 from simulator.study.measurement import AgeingRate, ageing_rate
-from simulator.study.paid_work import Work, work_of
-from simulator.study.recoveries.account import Account
-from simulator.study.recoveries.laboratory import Laboratory
 from simulator.study.repowering import repowered_plants, repowering_doubts
-from simulator.study.room_in_modules import unfit_faults
 from simulator.study.survey.stage import with_surveyed_defects
 from simulator.vectors import Floats, Ints
 

@@ -15,8 +15,8 @@ from simulator.defects.arrival import share_out
 from simulator.defects.damage import Damage
 from simulator.defects.faults import Fault
 from simulator.economics.insurance import payouts
-from simulator.study.paid_work import storm_of
-from simulator.study.recoveries.prices import Flaw, Prices
+from simulator.maintenance.bill import storm_of
+from simulator.maintenance.quotes import Flaw, Prices
 from simulator.study.simulation import Simulation
 from simulator.vectors import Bools, Floats, Ints
 

@@ -5,8 +5,8 @@ import pytest
 from pytest import approx
 
 from simulator.economics.cpn import Cpn, cohort_cpn
-from simulator.economics.repair_prices import full_price
 from simulator.economics.terms import capex_amounts
+from simulator.maintenance.prices import full_price
 from simulator.scenario.catalogue.remedies import REMEDIES
 from simulator.scenario.schema.finance import Finance
 from simulator.scenario.schema.repair import Repair

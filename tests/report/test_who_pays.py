@@ -2,8 +2,8 @@
 
 import pytest
 
+from simulator.decisions.run import run_study
 from simulator.report.stories.study.who_pays import who_pays
-from simulator.study.run import run_study
 from tests.study.recoveries.claim_plants import simulation_of
 
 WEAK = {"type": "delamination", "modules": 4, "loss_pct": 12, "rate_pct_per_year": 0}

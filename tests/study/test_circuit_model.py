@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import simulator
-from simulator.study.energy.lifetime import Lifetime
+from simulator.production.lifetime import Lifetime
 from simulator.study.simulation import simulate
 from tests import plants
 from tests.plants import CS3U, INVERTER, array
@@ -271,7 +271,7 @@ def test_broken_glass_is_flagged_by_either_model_unless_marked_safe():
 def test_years_solved_apart_on_threads_equal_those_solved_together(monkeypatch):
     defects = [{"type": "hot_spot", "modules": {1: 3, 4: 9}, "placement": "random"}]
     together = plants.run({"case": defects}, years=6).years
-    monkeypatch.setattr("simulator.study.energy.wiring._PARTS_PER_CIRCUIT", 1)
+    monkeypatch.setattr("simulator.production.wiring._PARTS_PER_CIRCUIT", 1)
     apart = plants.run({"case": defects}, years=6).years
     for column in ("loss_kwh", "own_loss_kwh", "peak_cell_heat_w"):
         assert apart[column].to_numpy() == pytest.approx(together[column].to_numpy(), rel=1e-9)

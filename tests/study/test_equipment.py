@@ -7,7 +7,7 @@ import pytest
 
 import simulator
 from simulator.circuit.parts import SOUND, ModuleDamage
-from simulator.study.energy.array_life import CircuitLife
+from simulator.production.array_life import CircuitLife
 from simulator.study.simulation import simulate
 from tests import plants
 from tests.peers.spice import sweep

@@ -6,11 +6,11 @@ import pandas as pd
 
 from simulator.decisions.repair.study import plan_repairs
 from simulator.decisions.risk.study import Sampling, study_risk
+from simulator.decisions.run import run_study
 from simulator.errors import Problem
 from simulator.readers.inputs import Inputs
 from simulator.scenario.schema.root import HEALTHY, Model
 from simulator.study.result import Study
-from simulator.study.run import run_study
 from simulator.study.simulation import Simulation, simulate
 
 SAMPLED = ("first_year_energy_kwh", "npv", "npv_loss")

@@ -9,8 +9,8 @@ import numpy as np
 from simulator.decisions.repair.work import Job
 from simulator.defects.damage import NEVER, Damage, join_hits
 from simulator.economics.insurance import payouts
-from simulator.study.paid_work import Storm, storm_of, work_of
-from simulator.study.recoveries.insured import InsuredLoss, insured_losses
+from simulator.maintenance.bill import Storm, storm_of, work_of
+from simulator.maintenance.insured import InsuredLoss, insured_losses
 from simulator.study.simulation import Simulation
 from simulator.vectors import Floats, Ints
 

@@ -17,7 +17,7 @@ from simulator.decisions.repair.renewal import Outlook
 from simulator.decisions.repair.work import Job
 from simulator.defects.damage import NEVER, Damage, Hits
 from simulator.defects.layout import Layout
-from simulator.study.recoveries.prices import Flaw
+from simulator.maintenance.quotes import Flaw
 from simulator.vectors import Bools, Ints
 
 _FEW_MODULES, _SOME_MODULES = 8, 40

@@ -8,13 +8,13 @@ import numpy as np
 
 from simulator.decisions.repair.cover import Cover
 from simulator.decisions.repair.losses import InverterLosses
-from simulator.decisions.repair.memory import SolvedInputs, remembering
 from simulator.decisions.repair.work import Job, Workshop, visit_years
 from simulator.defects.damage import Damage
 from simulator.economics.appraisal import Appraisal
 from simulator.economics.sales import Sales
-from simulator.study.paid_work import visits
-from simulator.study.recoveries.prices import Flaw, Prices, yearly_refunds
+from simulator.maintenance.bill import visits
+from simulator.maintenance.quotes import Flaw, Prices, yearly_refunds
+from simulator.production.memory import SolvedInputs, remembering
 from simulator.study.simulation import Simulation
 from simulator.vectors import Floats
 

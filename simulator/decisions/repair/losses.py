@@ -9,7 +9,7 @@ from simulator.defects.groups import Marks, scrambled
 from simulator.defects.histories import trace_histories
 from simulator.economics.sales import SALES_ROWS
 from simulator.economics.tariff import Tariff
-from simulator.study.energy.lifetime import Lifetime
+from simulator.production.lifetime import Lifetime
 from simulator.vectors import Bools, Floats, Ints
 
 

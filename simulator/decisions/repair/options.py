@@ -13,10 +13,10 @@ import numpy as np
 
 from simulator.decisions.repair.ledger import Ledger
 from simulator.decisions.repair.renewal import Outlook
-from simulator.economics.repair_prices import remedies
+from simulator.maintenance.bill import storm_of
+from simulator.maintenance.prices import remedies
+from simulator.maintenance.quotes import Flaw
 from simulator.scenario.catalogue.remedies import RemedyName
-from simulator.study.paid_work import storm_of
-from simulator.study.recoveries.prices import Flaw
 from simulator.vectors import Bools, Floats
 
 # Among plans that gain the same, this prefers less work, and then earlier work.

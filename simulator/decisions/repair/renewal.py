@@ -11,7 +11,7 @@ from simulator.decisions.repair.watch import Watch
 from simulator.defects.arrival import chances_by_age
 from simulator.defects.damage import NEVER, Damage, Hits, join_hits
 from simulator.defects.faults import Fault
-from simulator.study.recoveries.prices import Flaw
+from simulator.maintenance.quotes import Flaw
 from simulator.vectors import Floats, Ints
 
 

@@ -8,9 +8,9 @@ import numpy as np
 from simulator.decisions.repair.ledger import Ledger
 from simulator.decisions.repair.work import Job
 from simulator.defects.damage import NEVER, Damage
-from simulator.study.energy.array_life import CircuitLife
-from simulator.study.energy.diagnosis import peak_cell_delta_t_k
-from simulator.study.energy.wiring import can_blow_fuses
+from simulator.production.array_life import CircuitLife
+from simulator.production.diagnosis import peak_cell_delta_t_k
+from simulator.production.wiring import can_blow_fuses
 from simulator.vectors import Ints
 
 _YEARS_FOR_HEAT = 4

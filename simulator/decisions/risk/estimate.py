@@ -8,7 +8,7 @@ import numpy as np
 
 from simulator.decisions.risk.futures import ENERGY, Futures, Option, Solved
 from simulator.defects.damage import NO_DAMAGE, Damage
-from simulator.study.energy.lifetime import telling_years
+from simulator.production.lifetime import telling_years
 from simulator.study.simulation import Simulation
 from simulator.vectors import Floats
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from simulator.defects.arrival import years_out
 from simulator.defects.damage import Damage
-from simulator.study.energy.outages import parts_out
+from simulator.production.outages import parts_out
 from simulator.vectors import Floats
 
 

@@ -20,10 +20,10 @@ from simulator.economics.appraisal import Appraisal
 from simulator.economics.case_amounts import CaseAmounts
 from simulator.economics.sales import SALES_ROWS, Sales
 from simulator.errors import InputError
+from simulator.production.lifetime import Lifetime
 from simulator.scenario.schema.cases import Defect, Event
 from simulator.scenario.schema.finance import Finance
 from simulator.scenario.schema.root import HEALTHY
-from simulator.study.energy.lifetime import Lifetime
 from simulator.study.simulation import Simulation
 from simulator.vectors import Floats, Ints
 

@@ -8,10 +8,10 @@ from simulator.decisions.risk.reserve import RepairBill, repair_bill
 from simulator.decisions.risk.yearly_surface import Outline, outline
 from simulator.defects.damage import Damage
 from simulator.economics.case_amounts import CaseAmounts
+from simulator.production.availability import availability_pct
+from simulator.production.damage_extent import defective_modules
+from simulator.production.lifetime import Lifetime
 from simulator.scenario.schema.root import HEALTHY
-from simulator.study.availability import availability_pct
-from simulator.study.damage_extent import defective_modules
-from simulator.study.energy.lifetime import Lifetime
 from simulator.vectors import Floats
 
 

@@ -14,7 +14,7 @@ from simulator.defects.damage import NEVER, Damage, Hits
 from simulator.defects.faults import Fault
 from simulator.defects.layout import Layout
 from simulator.defects.new_parts import is_new
-from simulator.economics.repair_prices import cheapest, price
+from simulator.maintenance.prices import cheapest, price
 from simulator.scenario.catalogue.mechanisms import Target
 from simulator.scenario.schema.root import Scenario
 from simulator.vectors import Floats, Ints

@@ -23,12 +23,12 @@ from simulator.defects.faults import Fault
 from simulator.defects.loss_ranges import loss_ranges
 from simulator.economics.appraisal import is_breach
 from simulator.errors import InputError, Problem
+from simulator.maintenance.doubts import drawn_insurance_doubts
+from simulator.production.diagnosis import diagnose
 from simulator.readers.inputs import Inputs
 from simulator.scenario.schema.cases import Event
 from simulator.scenario.schema.root import HEALTHY, Model
-from simulator.study.energy.diagnosis import diagnose
 from simulator.study.hazards import safety_flags
-from simulator.study.recoveries.doubts import drawn_insurance_doubts
 from simulator.study.result import SafetyFlag
 from simulator.study.simulation import Simulation
 

@@ -19,7 +19,7 @@ from simulator.decisions.risk.futures import ENERGY, Futures
 from simulator.decisions.risk.surface import Surface, tolerated_error
 from simulator.defects.arrival import share_out
 from simulator.defects.damage import NEVER, NO_DAMAGE, Damage
-from simulator.study.energy.lifetime import telling_years
+from simulator.production.lifetime import telling_years
 from simulator.vectors import Floats, Ints
 
 _FIRST_ROUND = 6

@@ -3,12 +3,12 @@
 from typing import Any
 
 from simulator.economics.case_amounts import CASE_AMOUNTS
+from simulator.maintenance.warranty import claims_made
 from simulator.report.live.insurance_claim import insurance_sheet
 from simulator.report.live.own_work import work_sheet
 from simulator.report.live.schedules import Schedules
 from simulator.report.live.warranty_claim import warranty_sheet
 from simulator.report.workbook.styles import Cells
-from simulator.study.recoveries.warranty import claims_made
 from simulator.study.result import Study
 
 HEADINGS = {key: key.replace("_", " ").capitalize() for key in CASE_AMOUNTS}

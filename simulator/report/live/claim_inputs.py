@@ -1,6 +1,6 @@
 """The inputs of the owner's measures, the warranty and the insurance policy."""
 
-from simulator.economics.repair_prices import supplied_by_maker
+from simulator.maintenance.prices import supplied_by_maker
 from simulator.report.live.entries import NOT_NEGATIVE, SHARE, Entry, Group, percent_entry
 from simulator.study.result import Study
 

@@ -1,7 +1,7 @@
 """Every input of the live model, with the name that formulas know it by."""
 
 from simulator.economics import terms
-from simulator.economics.repair_prices import full_price
+from simulator.maintenance.prices import full_price
 from simulator.report.live.claim_inputs import claim_groups
 from simulator.report.live.entries import (
     ANY,

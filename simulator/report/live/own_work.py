@@ -5,13 +5,13 @@ from itertools import count
 
 import numpy as np
 
-from simulator.economics.repair_prices import full_price
+from simulator.maintenance.bill import visits
+from simulator.maintenance.prices import full_price
+from simulator.maintenance.warranty import claims_made
 from simulator.report.document import Column
 from simulator.report.live.case_rows import CaseRows, Row, row_line
 from simulator.report.live.cohorts import price_formula
 from simulator.scenario.schema.root import Scenario
-from simulator.study.paid_work import visits
-from simulator.study.recoveries.warranty import claims_made
 from simulator.study.result import CaseResult, Study
 
 _NOTE = (

@@ -1,10 +1,10 @@
 """The claim on the maker: which modules in which year, and what it is worth."""
 
+from simulator.maintenance.bill import Work
+from simulator.maintenance.warranty import Shortfall, claims_made
 from simulator.report.document import Column
 from simulator.report.live.case_rows import CaseRows, Row, row_line
 from simulator.scenario.schema.root import Scenario
-from simulator.study.paid_work import Work
-from simulator.study.recoveries.warranty import Shortfall, claims_made
 from simulator.study.result import Study
 
 _GROUNDS = {

@@ -9,11 +9,11 @@ from simulator.conventions import counted
 from simulator.errors import Problem
 from simulator.plant.chain import TYPICAL_MODULE_EFFICIENCY
 from simulator.plant.module import Module
+from simulator.production.lifetime import PlantHardware
 from simulator.readers.inspection.records import DAMAGE, Anomaly, Findings, warn_of_rows
 from simulator.readers.table.notes import Notes, quote
 from simulator.scenario.catalogue.mechanisms import MECHANISMS, Effect
 from simulator.scenario.catalogue.types import Types
-from simulator.study.energy.lifetime import PlantHardware
 from simulator.study.survey.defects import BY_HEAT, BY_LABEL, BY_TYPE, BY_WIRING
 from simulator.study.survey.severity import TOLERANCE_K
 

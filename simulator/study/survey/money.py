@@ -4,10 +4,10 @@ import numpy as np
 
 from simulator.defects.damage import Damage
 from simulator.defects.histories import Histories
+from simulator.production.array_life import CircuitLife
+from simulator.production.hours import TRACKED, yearly_loss
+from simulator.production.lifetime import Lifetime, telling_years
 from simulator.scenario.catalogue.mechanisms import Effect
-from simulator.study.energy.array_life import CircuitLife
-from simulator.study.energy.hours import TRACKED, yearly_loss
-from simulator.study.energy.lifetime import Lifetime, telling_years
 from simulator.study.simulation import Simulation
 from simulator.vectors import Floats
 

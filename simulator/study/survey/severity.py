@@ -15,9 +15,9 @@ import numpy as np
 from simulator.circuit.heat import DamagedInput, Heat, excess_heat, tracked_currents
 from simulator.circuit.parts import ModuleDamage
 from simulator.defects.faults import Fault
-from simulator.study.energy.hardware import Hardware
-from simulator.study.energy.module_states import Present, module_damage
-from simulator.study.warmth import cell_w_per_k
+from simulator.production.hardware import Hardware
+from simulator.production.module_states import Present, module_damage
+from simulator.production.warmth import cell_w_per_k
 from simulator.vectors import Floats, Ints
 
 TOLERANCE_K = 0.5

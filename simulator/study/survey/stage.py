@@ -12,18 +12,18 @@ from simulator.defects.case import place_faults
 from simulator.defects.damage import Hits
 from simulator.defects.faults import Fault, Origin, resolve_fault
 from simulator.defects.seen import SeenDefect
+from simulator.production.hardware import Hardware
+from simulator.production.lifetime import Lifetime
+from simulator.production.module_states import Present
+from simulator.production.warmth import cell_w_per_k
 from simulator.readers.inputs import Inputs
 from simulator.readers.inspection.records import DAMAGE, REPEAT, Anomaly, Findings
 from simulator.scenario.catalogue.mechanisms import Effect
 from simulator.scenario.schema.cases import Defect
 from simulator.scenario.schema.root import Scenario
-from simulator.study.energy.hardware import Hardware
-from simulator.study.energy.lifetime import Lifetime
-from simulator.study.energy.module_states import Present
 from simulator.study.survey.defects import BY_HEAT, BY_LABEL, as_defects
 from simulator.study.survey.doubts import found_twice, survey_doubts
 from simulator.study.survey.severity import Scene, Spot
-from simulator.study.warmth import cell_w_per_k
 
 # Model-labelled. Wind moves U by about a third either way. A camera gives the hottest point, and a
 # shunt or a poor joint that warms only part of a cell needs less heat than a weak cell.

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from simulator.decisions.repair import memory
 from simulator.decisions.repair.ledger import Ledger
-from simulator.study.energy import wiring
+from simulator.production import memory, wiring
 from tests.decisions.repair.plants import simulation_of
 
 

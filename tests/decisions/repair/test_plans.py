@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from simulator.decisions.repair.study import plan_repairs
+from simulator.decisions.run import run_study
 from simulator.defects.damage import Damage
-from simulator.study.run import run_study
 from tests.decisions.repair.plants import (
     FINANCE,
     FREE,

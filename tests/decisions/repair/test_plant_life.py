@@ -5,8 +5,8 @@ import pytest
 import simulator
 from simulator.decisions.portfolio.plant import Assessor
 from simulator.decisions.repair.study import plan_repairs
+from simulator.decisions.run import run_study
 from simulator.readers.inputs import load_inputs
-from simulator.study.run import run_study
 from simulator.study.simulation import simulate
 from tests.decisions.repair.plants import FREE, at, plan_of, simulation_of, work_of, write
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from simulator.study.run import run_study
+from simulator.decisions.run import run_study
 from tests.decisions.repair.plants import plan_of, work_of
 from tests.study.recoveries.claim_plants import simulation_of
 

@@ -9,8 +9,8 @@ import pytest
 
 from simulator.circuit.parts import SOUND
 from simulator.decisions.risk.yearly_surface import _extent
+from simulator.decisions.run import run_study
 from simulator.defects.loss_ranges import at_quantiles
-from simulator.study.run import run_study
 from simulator.study.simulation import Simulation, simulate
 from simulator.study.survey import stage
 from tests.decisions.repair.plants import simulation_of

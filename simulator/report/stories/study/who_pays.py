@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from simulator.conventions import counted, listed
+from simulator.maintenance.warranty import claims_made
 from simulator.report.formatting import rounded
 from simulator.report.stories.study.common import titles
-from simulator.study.recoveries.warranty import claims_made
 from simulator.study.result import CaseResult, Study
 
 _DEFAULT_PRICE = " at the default `module_cost`."

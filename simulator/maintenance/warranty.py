@@ -7,10 +7,10 @@ from typing import Literal
 import numpy as np
 
 from simulator.defects.damage import Damage
-from simulator.economics.repair_prices import supplied_by_maker
+from simulator.maintenance.bill import Work
+from simulator.maintenance.laboratory import Laboratory, Tests
+from simulator.maintenance.prices import supplied_by_maker
 from simulator.scenario.schema.root import Scenario
-from simulator.study.paid_work import Work
-from simulator.study.recoveries.laboratory import Laboratory, Tests
 from simulator.vectors import Floats, Ints
 
 Basis = Literal["power", "product", "ageing"]

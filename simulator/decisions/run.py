@@ -11,21 +11,21 @@ from simulator.conventions import Progress
 from simulator.defects.damage import NO_DAMAGE, Damage
 from simulator.economics.appraisal import Appraisal
 from simulator.errors import Key, Problem
+from simulator.maintenance.doubts import insurance_doubts
+from simulator.production.availability import availability_pct, upkeep_table
+from simulator.production.damage_extent import damaged_strings, defective_modules
+from simulator.production.diagnosis import Diagnosis, diagnose_plant, no_losses
 from simulator.scenario.schema.ageing import MEASURED_RATES
 from simulator.scenario.schema.root import HEALTHY
 from simulator.study.against_measured import against_measured
-from simulator.study.availability import availability_pct, upkeep_table
 from simulator.study.cohorts import cohort_table
 from simulator.study.curves import check_year, worst_curves
-from simulator.study.damage_extent import damaged_strings, defective_modules
-from simulator.study.energy.diagnosis import Diagnosis, diagnose_plant, no_losses
 from simulator.study.flash_result import flash_doubts, flash_result
 from simulator.study.hazards import case_warnings, safety_flags
 from simulator.study.loss_doubt import loss_factors
 from simulator.study.measured_ageing import measured_ageing
 from simulator.study.options import Gain, gain_over, idle_measures
 from simulator.study.performance import equivalent_rate_pct, warranty_breach_year, yearly_table
-from simulator.study.recoveries.doubts import insurance_doubts
 from simulator.study.result import INDICATORS, CaseResult, IvCurve, Study
 from simulator.study.sample_range import sample_range
 from simulator.study.simulation import Simulation

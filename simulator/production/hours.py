@@ -10,9 +10,9 @@ from simulator.circuit.kernel import Circuit
 from simulator.circuit.nodes import Solved
 from simulator.circuit.parts import UNLIMITED
 from simulator.circuit.solve import OperatingPoints, operating_points
-from simulator.study.energy.hardware import Hardware
-from simulator.study.energy.other_light import LikeHours, sky_shares, solve_by_like_hours
-from simulator.study.energy.wiring import Snapshot, Wiring
+from simulator.production.hardware import Hardware
+from simulator.production.other_light import LikeHours, sky_shares, solve_by_like_hours
+from simulator.production.wiring import Snapshot, Wiring
 from simulator.vectors import Bools, Floats, Ints
 
 TRACKED, TRACKED_TIMES_VOLTAGE, UNLIMITED_POWER = range(3)

@@ -17,8 +17,8 @@ from simulator.circuit.parts import ModuleDamage, ModuleDesign
 from simulator.circuit.point_fit import IMP, ISC, POWER, VMP, fit_points, points_of
 from simulator.defects.flashed import Flashed, FlashSample, drawn_strings
 from simulator.plant.chain import mismatch_pct
-from simulator.study.energy.hardware import Hardware
-from simulator.study.energy.hours import solve_inputs, solve_modules
+from simulator.production.hardware import Hardware
+from simulator.production.hours import solve_inputs, solve_modules
 from simulator.vectors import Floats, Ints
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from simulator.defects.damage import Damage
-from simulator.study.energy.lifetime import Lifetime
+from simulator.production.lifetime import Lifetime
 from simulator.vectors import Ints
 
 

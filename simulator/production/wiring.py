@@ -12,9 +12,9 @@ from simulator.circuit.parts import SOUND, ModuleDamage
 from simulator.circuit.solve import operating_points
 from simulator.defects.groups import Groups, group_by_contents
 from simulator.defects.histories import Histories
+from simulator.production.hardware import Hardware
+from simulator.production.module_states import Present, module_damage
 from simulator.scenario.catalogue.mechanisms import Effect
-from simulator.study.energy.hardware import Hardware
-from simulator.study.energy.module_states import Present, module_damage
 from simulator.vectors import Bools, Floats, Ints
 
 _PARTS_PER_CIRCUIT = 20_000

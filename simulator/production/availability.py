@@ -6,9 +6,9 @@ import pandas as pd
 from simulator.defects.arrival import share_out
 from simulator.defects.damage import Damage, Hits
 from simulator.defects.layout import Layout
+from simulator.production.lifetime import PlantHardware
+from simulator.production.outages import parts_out
 from simulator.scenario.catalogue.mechanisms import Effect
-from simulator.study.energy.lifetime import PlantHardware
-from simulator.study.energy.outages import parts_out
 from simulator.vectors import Floats, Ints
 
 UPKEEP_COLUMNS = ("defect", "part", "mended_after_days", "failures_per_year", "availability_pct")

@@ -4,7 +4,7 @@ import numpy as np
 
 from simulator.conventions import STC_W_M2
 from simulator.plant.chain import TYPICAL_MODULE_EFFICIENCY
-from simulator.study.energy.hardware import Hardware
+from simulator.production.hardware import Hardware
 
 
 def cell_w_per_k(hardware: Hardware) -> float:

@@ -10,18 +10,18 @@ from simulator.circuit.parts import ModuleDamage, ModuleDesign
 from simulator.circuit.solve import operating_points
 from simulator.defects.damage import Damage
 from simulator.defects.histories import Histories
-from simulator.scenario.catalogue.mechanisms import Effect
-from simulator.study.energy.array_life import AdditiveLife, CircuitLife, add_by_year
-from simulator.study.energy.hours import (
+from simulator.production.array_life import AdditiveLife, CircuitLife, add_by_year
+from simulator.production.hours import (
     UNLIMITED_POWER,
     inverter_hours,
     solve_modules,
     yearly_loss,
 )
-from simulator.study.energy.lifetime import Lifetime
-from simulator.study.energy.outages import outage_losses
-from simulator.study.energy.wiring import Snapshot, Wiring, stc_string_currents
-from simulator.study.warmth import reversed_cell_k
+from simulator.production.lifetime import Lifetime
+from simulator.production.outages import outage_losses
+from simulator.production.warmth import reversed_cell_k
+from simulator.production.wiring import Snapshot, Wiring, stc_string_currents
+from simulator.scenario.catalogue.mechanisms import Effect
 from simulator.vectors import Floats, Ints
 
 _COLUMNS = (

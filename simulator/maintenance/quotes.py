@@ -7,10 +7,10 @@ import numpy as np
 
 from simulator.defects.damage import Damage, join_hits, new_hits
 from simulator.defects.faults import Fault
-from simulator.economics.repair_prices import Grounds, on_offer, price
+from simulator.maintenance.laboratory import Laboratory
+from simulator.maintenance.prices import Grounds, on_offer, price
+from simulator.maintenance.warranty import refunds_of
 from simulator.scenario.catalogue.remedies import Remedy
-from simulator.study.recoveries.laboratory import Laboratory
-from simulator.study.recoveries.warranty import refunds_of
 from simulator.vectors import Floats
 
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from simulator.defects.damage import Damage
 from simulator.errors import Problem
+from simulator.maintenance.statement import Statement
 from simulator.scenario.schema.root import Scenario
-from simulator.study.recoveries.statement import Statement
 
 
 def insurance_doubts(scenario: Scenario, case: str, statement: Statement) -> Iterator[Problem]:

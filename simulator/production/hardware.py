@@ -16,14 +16,14 @@ from simulator.defects.faults import Fault
 from simulator.defects.flashed import FlashSample
 from simulator.plant.healthy import HealthyArray, HealthyPlant
 from simulator.plant.stuck import stuck_array
+from simulator.production.module_states import steps_of
+from simulator.production.other_light import LikeHours, like_hours
 from simulator.scenario.catalogue.modules import breakdown_voltage_v
 from simulator.scenario.catalogue.types import CatalogueName
-from simulator.study.energy.module_states import steps_of
-from simulator.study.energy.other_light import LikeHours, like_hours
 from simulator.vectors import Floats, Ints
 
 if TYPE_CHECKING:
-    from simulator.study.energy.flashed import Filling
+    from simulator.production.flashed import Filling
 
 
 class Hardware:

@@ -13,12 +13,12 @@ import numpy as np
 from simulator.circuit.nodes import Solved
 from simulator.defects.groups import Groups, group_by_contents
 from simulator.defects.histories import Histories, own_losses
+from simulator.production.ahead import worked_ahead
+from simulator.production.flashed import FlashedArray
+from simulator.production.hardware import Hardware
+from simulator.production.hours import InverterHours, inverter_hours, solve_inputs
+from simulator.production.wiring import Snapshot, Wiring
 from simulator.scenario.catalogue.mechanisms import Effect
-from simulator.study.energy.ahead import worked_ahead
-from simulator.study.energy.flashed import FlashedArray
-from simulator.study.energy.hardware import Hardware
-from simulator.study.energy.hours import InverterHours, inverter_hours, solve_inputs
-from simulator.study.energy.wiring import Snapshot, Wiring
 from simulator.vectors import Floats, Ints
 
 

@@ -14,10 +14,10 @@ from simulator.defects.damage import NEVER, Damage, Hits
 from simulator.defects.flashed import Flashed
 from simulator.defects.groups import Groups
 from simulator.defects.histories import Histories, trace_histories
-from simulator.economics.repair_prices import Grounds
 from simulator.errors import Key
+from simulator.maintenance.prices import Grounds
+from simulator.production.lifetime import Lifetime
 from simulator.scenario.schema.root import Scenario
-from simulator.study.energy.lifetime import Lifetime
 from simulator.vectors import Bools, Floats, Ints
 
 _ROUNDING = 1e-9

@@ -13,7 +13,7 @@ from simulator.scenario.catalogue.mechanisms import Effect
 from simulator.vectors import Floats
 
 if TYPE_CHECKING:
-    from simulator.study.energy.lifetime import Lifetime
+    from simulator.production.lifetime import Lifetime
 
 Losses = dict[int, Floats]
 """By array, as [year, hour]."""

@@ -10,12 +10,12 @@ from simulator.defects.damage import NEVER, Damage, Hits, join_hits
 from simulator.defects.faults import DAYS_PER_YEAR
 from simulator.economics.insurance import payouts
 from simulator.errors import Key
+from simulator.maintenance.bill import Storm, Work, work_on
+from simulator.maintenance.laboratory import Laboratory
+from simulator.production.array_life import AdditiveLife
+from simulator.production.lifetime import Lifetime
 from simulator.scenario.schema.finance import Insurance
 from simulator.scenario.schema.root import Scenario
-from simulator.study.energy.array_life import AdditiveLife
-from simulator.study.energy.lifetime import Lifetime
-from simulator.study.paid_work import Storm, Work, work_on
-from simulator.study.recoveries.laboratory import Laboratory
 from simulator.vectors import Floats
 
 

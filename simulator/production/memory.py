@@ -10,11 +10,11 @@ import numpy as np
 from simulator.circuit.kernel import Circuit
 from simulator.circuit.nodes import Solved
 from simulator.defects.groups import Marks, scrambled
-from simulator.study.energy.array_life import CircuitLife
-from simulator.study.energy.hardware import Hardware
-from simulator.study.energy.hours import solve_inputs
-from simulator.study.energy.lifetime import Lifetime
-from simulator.study.energy.wiring import Snapshot
+from simulator.production.array_life import CircuitLife
+from simulator.production.hardware import Hardware
+from simulator.production.hours import solve_inputs
+from simulator.production.lifetime import Lifetime
+from simulator.production.wiring import Snapshot
 from simulator.vectors import Ints
 
 _MOST_BYTES = 400e6

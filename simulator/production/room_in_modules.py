@@ -4,7 +4,7 @@ import numpy as np
 
 from simulator.defects.damage import Damage
 from simulator.errors import Problem
-from simulator.study.energy.lifetime import PlantHardware
+from simulator.production.lifetime import PlantHardware
 
 
 def unfit_faults(damage: Damage, hardware: PlantHardware) -> list[Problem]:

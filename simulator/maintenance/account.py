@@ -8,24 +8,24 @@ import numpy as np
 from simulator.defects.damage import Damage, join_hits
 from simulator.economics.case_amounts import CaseAmounts
 from simulator.economics.insurance import payouts
-from simulator.scenario.schema.finance import Insurance
-from simulator.scenario.schema.measures import Measure
-from simulator.study.paid_work import Storm, Work, visits, work_of
-from simulator.study.recoveries.insured import (
+from simulator.maintenance.bill import Storm, Work, visits, work_of
+from simulator.maintenance.insured import (
     InsuredLoss,
     event_name,
     insured_losses,
     unmended_work,
 )
-from simulator.study.recoveries.laboratory import Laboratory
-from simulator.study.recoveries.statement import InsuranceClaim, Statement
-from simulator.study.recoveries.warranty import (
+from simulator.maintenance.laboratory import Laboratory
+from simulator.maintenance.statement import InsuranceClaim, Statement
+from simulator.maintenance.warranty import (
     Shortfall,
     WarrantyClaim,
     refunds_of,
     shortfalls_of,
     whole_claim,
 )
+from simulator.scenario.schema.finance import Insurance
+from simulator.scenario.schema.measures import Measure
 from simulator.vectors import Floats
 
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from simulator.defects.damage import Damage, Hits, join_hits
 from simulator.defects.faults import Fault
-from simulator.economics.repair_prices import Grounds, cheapest, claim_on_maker, full_price
+from simulator.maintenance.laboratory import Laboratory
+from simulator.maintenance.prices import Grounds, cheapest, claim_on_maker, full_price
 from simulator.scenario.catalogue.remedies import Remedy
 from simulator.scenario.schema.repair import Repair
 from simulator.scenario.schema.root import Scenario
-from simulator.study.recoveries.laboratory import Laboratory
 from simulator.vectors import Floats, Ints
 
 Reason = Literal["upkeep", "measure"]

@@ -12,13 +12,13 @@ from simulator.defects.histories import Histories, trace_histories
 from simulator.defects.layout import Layout
 from simulator.errors import Key
 from simulator.plant.healthy import HealthyPlant
+from simulator.production.array_life import AdditiveLife, CircuitLife
+from simulator.production.flashed import FlashedArray
+from simulator.production.hardware import Hardware
+from simulator.production.outages import Losses, outage_losses
 from simulator.scenario.catalogue.modules import traits
 from simulator.scenario.catalogue.types import CatalogueName
 from simulator.scenario.schema.root import Model
-from simulator.study.energy.array_life import AdditiveLife, CircuitLife
-from simulator.study.energy.flashed import FlashedArray
-from simulator.study.energy.hardware import Hardware
-from simulator.study.energy.outages import Losses, outage_losses
 from simulator.vectors import Floats, Ints
 
 

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
+from simulator.maintenance.bill import Work
+from simulator.maintenance.insured import InsuredLoss
+from simulator.maintenance.warranty import Shortfall
 from simulator.scenario.schema.measures import Measure
-from simulator.study.paid_work import Work
-from simulator.study.recoveries.insured import InsuredLoss
-from simulator.study.recoveries.warranty import Shortfall
 from simulator.vectors import Floats
 
 

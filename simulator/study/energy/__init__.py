@@ -1,1 +1,0 @@
-"""The energy of a damaged plant, by the additive model or the circuit."""

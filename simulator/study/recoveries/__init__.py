@@ -1,1 +1,0 @@
-"""What the maker and the insurer pay. docs/claims.md has the rules."""
