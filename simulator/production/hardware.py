@@ -36,7 +36,7 @@ class Hardware:
             module.cells_in_series,
             module.bypass_diodes,
             module.half_cut,
-            breakdown_voltage_v(spec, module.cell_type, catalogue),
+            breakdown_voltage_v(spec, module.name, module.cell_type, catalogue),
             spec.bypass_drop_v,
         )
         self.limits = InputLimits(inverter.mppt_min_v, inverter.mppt_max_v, inverter.max_current_a)

@@ -9,6 +9,7 @@ from simulator.readers.equipment.cec import cec_inverter, cec_module
 from simulator.readers.equipment.ond import read_ond
 from simulator.readers.equipment.pan import read_pan
 from simulator.readers.equipment.records import CellLayout, Equipment, InverterData, ModuleData
+from simulator.scenario.catalogue.modules import back_contact_v
 from simulator.scenario.schema.arrays import Array, Datasheet, InverterSpec, parallel_cell_strings
 
 DEFAULT_BYPASS_DIODES = 3
@@ -38,6 +39,15 @@ def load_equipment(array: Array) -> Equipment:
         doubts += simplified
     if module.glass_doubt and array.losses.iam_b0 is None:
         doubts += (module.glass_doubt,)
+    volts = back_contact_v(module.name)
+    cell_type = array.cell_type or ("back_contact" if volts else module.cell_type)
+    if volts and cell_type == "back_contact" and array.breakdown_voltage_v is None:
+        message = (
+            f"By its name, {module.name} has back-contact cells. They are assumed to break down at "
+            f"{volts:g} V, which limits the loss and the heat of a weak cell."
+        )
+        remedy = "Give `breakdown_voltage_v` to confirm or change that, or another `cell_type`."
+        doubts += (Problem(message, remedy),)
     diodes = array.bypass_diodes
     if diodes is None:
         diodes = min(module.bypass_diodes or DEFAULT_BYPASS_DIODES, layout.in_series)
@@ -47,7 +57,7 @@ def load_equipment(array: Array) -> Equipment:
         cells_in_series=layout.in_series,
         half_cut=half_cut,
         bypass_diodes=diodes,
-        cell_type=array.cell_type or module.cell_type,
+        cell_type=cell_type,
         multi_wire=array.multi_wire,
         warnings=tuple(replace(doubt, key=("module",)) for doubt in module.warnings + doubts),
     )

@@ -200,7 +200,7 @@ class Array(Block):
     bypass_diodes: Count | None = None
     """Bypass diodes in a module. By default the PAN file's, or else 3."""
     cell_type: CellType | None = None
-    """The kind of silicon cell. By default the PAN file's, if it names one, or else unknown."""
+    """The kind of silicon cell. By default what the module's name or PAN file tells, if any."""
     multi_wire: bool | None = None
     """Cells joined by many round wires, not by a few flat ribbons. By default true if half-cut."""
     tilt_deg: Annotated[Number, Field(ge=0, le=90)] = 30
@@ -239,7 +239,8 @@ class Array(Block):
     """A string that is back-fed beyond this at STC is open from then on."""
     breakdown_voltage_v: Annotated[Number, Field(ge=-100, le=-1)] | None = None
     """Reverse breakdown voltage of a cell. By default -15. With `cell_type`, or a PAN file's under
-    `catalogue: field`: -20 for PERC, -25 for TOPCon and heterojunction, -5 for back contact."""
+    `catalogue: field`: -20 for PERC, -25 for TOPCon and heterojunction, -5 for back contact.
+    A back-contact module known by its name has -5, or -3 from SunPower's X-series on."""
     bypass_drop_v: Annotated[Positive, Field(le=2)] = 0.5
     """Forward drop of a conducting bypass diode."""
     losses: Losses = Losses()

@@ -19,7 +19,7 @@ from simulator.study.survey.severity import TOLERANCE_K
 
 _OPEN = (Effect.HALF_OPEN, Effect.OPEN)
 _FAR_HOTTER = 3
-"""Times an idle part's warmth, beyond which wind and a patchy short no longer explain it."""
+"""Times an idle part's temperature rise, beyond which wind and a patchy short no longer explain it."""
 
 
 def survey_doubts(
@@ -57,7 +57,7 @@ def survey_doubts(
     warn_of_rows(
         notes,
         guessed,
-        "Warm cells with no temperature",
+        "Hot cells with no temperature",
         f"They are taken at 1000 W/m² to be: {', '.join(usual)}.",
         "The loss follows the temperature, so ask the surveyor for it.",
     )
@@ -78,9 +78,9 @@ def survey_doubts(
     substrings = rows(lambda a, effect, _: effect in (*_OPEN, Effect.SHORT))
     if causes := ", and ".join(_causes(substrings, types)):
         notes.warn(
-            f"A warm substring may be shorted by its diode, or be open. Assumed here: {causes}.",
-            "Both cost about a substring, but a new diode mends only a short. If you know better, "
-            "map the label to the other type under `labels`.",
+            f"A heated substring may be shorted by its diode, or be open. Assumed here: {causes}.",
+            "Both cost about a substring, but a new diode repairs only a short. If you know "
+            "better, map the label to the other type under `labels`.",
         )
     warn_of_rows(
         notes,
@@ -111,7 +111,7 @@ def found_twice(case: str, own: Findings, inherited: Sequence[Findings]) -> list
         notes,
         (a for a in own.anomalies if a.treatment == DAMAGE and may_repeat(a)),
         f"Faults that `{case}` may already have from the case that it is like",
-        "Those that are the same, and were not mended in between, count twice.",
+        "Those that are the same, and were not repaired in between, count twice.",
         "Remove `like` if this survey shows the whole plant as it is now.",
     )
     return notes.warnings

@@ -1,4 +1,4 @@
-"""Finds the loss at which each surveyed cell is as warm, in its place, as the camera saw it.
+"""Finds the loss at which each surveyed cell is as hot, in its place, as the camera saw it.
 
 At a known current a cell's heat depends on its own module alone. So the losses are bisected at the
 strings' currents, the inverters then set new currents, and the two steps repeat until they agree.
@@ -17,7 +17,7 @@ from simulator.circuit.parts import ModuleDamage
 from simulator.defects.faults import Fault
 from simulator.production.hardware import Hardware
 from simulator.production.module_states import Present, module_damage
-from simulator.production.warmth import cell_w_per_k
+from simulator.production.warmth import hot_cell_curve, wide_part_k
 from simulator.vectors import Floats, Ints
 
 TOLERANCE_K = 0.5
@@ -35,7 +35,7 @@ class Spot(NamedTuple):
     module: int
     irradiance_w_m2: float
     fault: int = -1
-    """The fault whose loss is sought; -1 if the module's warmth is only read."""
+    """The fault whose loss is sought; -1 if the module's temperature rise is only read."""
     delta_t_k: float = 0.0
 
 
@@ -55,7 +55,7 @@ class Scene:
         self._modules, light, fault, self._wanted_k = map(np.array, zip(*spots, strict=True))
         self._sought = fault >= 0
         self._light = np.maximum(np.round(light / _IRRADIANCE_STEP), 1) * _IRRADIANCE_STEP
-        self._k_per_w = light / self._light / cell_w_per_k(hardware)
+        self._scale, self._curve = light / self._light, hot_cell_curve(hardware)
         self._inputs = self._modules // hardware.input_modules
         self._allowed_k = float(np.clip(self._sought.sum() * _ALLOWED_K_PER_FINDING, *_ALLOWED_K))
 
@@ -73,7 +73,7 @@ class Scene:
         for module in self._kind_of:
             string = module // hardware.string_modules
             self._strings[string // hardware.input_strings][string].append(module)
-        # A string in which something is warm was running when that was seen.
+        # A string in which something is hot was running when that was seen.
         self._open: dict[int, set[int]] = defaultdict(set)
         for string in set(open_strings) - set((self._modules // hardware.string_modules).tolist()):
             self._open[string // hardware.input_strings].add(string)
@@ -85,16 +85,18 @@ class Scene:
         self._amps = np.zeros(len(spots))
         self._settle()
 
-    def warmth_k(self) -> tuple[Floats, Floats]:
+    def rises_k(self) -> tuple[Floats, Floats]:
         """Of each spot's hottest cell, and of its module as a whole."""
         every = np.arange(len(self.losses))
         heat = self._heat(every, self._of_modules(self.losses))
-        return heat.hottest_w * self._k_per_w, heat.mean_w * self._k_per_w
+        return self._hottest_k(every, heat), wide_part_k(self._hardware, heat.mean_w * self._scale)
 
     def losses_at(self, factor: float) -> Floats:
         """If the same temperatures meant so many times the heat, at the same currents."""
         rows, losses = np.flatnonzero(self._sought), np.zeros(len(self.losses))
-        losses[rows] = self._bisect(rows, factor * self._wanted_k[rows], self._allowed_k)
+        watts, rise_k = self._curve
+        wanted_k = np.interp(factor * np.interp(self._wanted_k[rows], rise_k, watts), watts, rise_k)
+        losses[rows] = self._bisect(rows, wanted_k, self._allowed_k)
         return losses
 
     def _settle(self) -> None:
@@ -104,8 +106,8 @@ class Scene:
         for _ in range(_ROUNDS):
             self._track(active, losses)
             rows = active[self._sought[active]]
-            warm_k = self._heat(rows, losses[rows]).hottest_w * self._k_per_w[rows]
-            beyond = np.maximum(np.abs(warm_k - self._wanted_k[rows]) - self._allowed_k, 0)
+            rise_k = self._hottest_k(rows, self._heat(rows, losses[rows]))
+            beyond = np.maximum(np.abs(rise_k - self._wanted_k[rows]) - self._allowed_k, 0)
             missed = np.bincount(self._inputs[rows], beyond, len(least))
             better = active[(missed < least)[self._inputs[active]]]
             least[self._inputs[better]] = missed[self._inputs[better]]
@@ -134,8 +136,8 @@ class Scene:
                     [self._damage(self._kind_of[m], loss_of.get(m, 0.0)) for m in modules]
                     for modules in held.values()
                 ]
-                sound = hardware.input_strings - len(held) - len(self._open[number])
-                inputs.append(DamagedInput(damage, sound))
+                healthy = hardware.input_strings - len(held) - len(self._open[number])
+                inputs.append(DamagedInput(damage, healthy))
                 strings += held
             amps = tracked_currents(
                 hardware.design, inputs, hardware.string_modules, hardware.limits, self._cell(light)
@@ -153,7 +155,7 @@ class Scene:
             dial = (low[left] + high[left]) / 2 * (step > 0)
             loss = dial * self._most[self._kind[rows[left]]]
             heat = self._heat(rows[left], loss)
-            error = heat.hottest_w * self._k_per_w[rows[left]] - wanted_k[left]
+            error = self._hottest_k(rows[left], heat) - wanted_k[left]
             nearer = np.abs(error) < least[left] - 0.1 * allowed_k
             nearer |= np.abs(error) <= allowed_k
             best[left[nearer]], least[left[nearer]] = loss[nearer], np.abs(error[nearer])
@@ -161,6 +163,9 @@ class Scene:
             high[left[over]], low[left[~over]] = dial[over], dial[~over]
             left = left[(least[left] > allowed_k) & (high[left] > 0)]
         return best
+
+    def _hottest_k(self, rows: Ints, heat: Heat) -> Floats:
+        return np.asarray(np.interp(heat.hottest_w * self._scale[rows], *self._curve))
 
     def _heat(self, rows: Ints, losses: Floats) -> Heat:
         found = Heat(np.zeros(len(rows)), np.zeros(len(rows)), np.zeros(len(rows), bool))

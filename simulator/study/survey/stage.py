@@ -15,7 +15,7 @@ from simulator.defects.seen import SeenDefect
 from simulator.production.hardware import Hardware
 from simulator.production.lifetime import Lifetime
 from simulator.production.module_states import Present
-from simulator.production.warmth import cell_w_per_k
+from simulator.production.warmth import wide_part_k
 from simulator.readers.inputs import Inputs
 from simulator.readers.inspection.records import DAMAGE, REPEAT, Anomaly, Findings
 from simulator.scenario.catalogue.mechanisms import Effect
@@ -26,7 +26,7 @@ from simulator.study.survey.doubts import found_twice, survey_doubts
 from simulator.study.survey.severity import Scene, Spot
 
 # Model-labelled. Wind moves U by about a third either way. A camera gives the hottest point, and a
-# shunt or a poor joint that warms only part of a cell needs less heat than a weak cell.
+# shunt or a poor joint that heats only part of a cell needs less heat than a weak cell.
 HEAT_RANGE = (0.4, 1.5)
 """The least and the most heat that a temperature may mean, as multiples of the likeliest."""
 
@@ -77,7 +77,7 @@ def _solved(findings: Findings, scenario: Scenario, taken: set[str], life: Lifet
 
 
 class _Survey:
-    """While it is solved, a warm cell's weight is its module's loss in percent."""
+    """While it is solved, a hot cell's weight is its module's loss in percent."""
 
     def __init__(self, faults: Sequence[Fault], life: Lifetime, temp_cell_c: float) -> None:
         self._faults, self._life, self._temp_c = faults, life, temp_cell_c
@@ -97,16 +97,16 @@ class _Survey:
                 sought = index if anomaly.loss_from in (BY_HEAT, BY_LABEL) else -1
                 graded.append(anomaly)
                 spots.append(Spot(module, anomaly.irradiance_w_m2, sought, anomaly.heat_k or 0))
-        self._warm_idle_parts(hardware, seen)
+        self._heat_idle_parts(hardware, seen)
         if not spots:
             return
-        # A loss is a share of year-1 power, and the circuit's is of what ageing has left.
+        # A loss is a share of year-1 power, and the circuit's is of what degradation has left.
         left = max(float(self._life.ageing[year - 1]), 1e-9)
         sought_in = {(spot.module + first, spot.fault) for spot in spots}
         known, opened, row_of = self._present(year, array, left, sought_in)
         scene = Scene(hardware, self._faults, known, opened, spots, self._temp_c)
         ends = np.column_stack([scene.losses_at(factor) for factor in HEAT_RANGE])
-        hottest_k, mean_k = scene.warmth_k()
+        hottest_k, mean_k = scene.rises_k()
         for n, (anomaly, spot) in enumerate(zip(graded, spots, strict=True)):
             in_cells = self._faults[self._index[str(anomaly.defect)]].mechanism.acts_on == "cell"
             anomaly.simulated_delta_t_k = float((hottest_k if in_cells else mean_k)[n])
@@ -154,8 +154,8 @@ class _Survey:
                     known[module - int(first)].append((index, fault.units, loss))
         return known, opened, row_of
 
-    def _warm_idle_parts(self, hardware: Hardware, seen: Sequence[Anomaly]) -> None:
-        """A part that is open or shorted keeps the power that a sound one exports."""
+    def _heat_idle_parts(self, hardware: Hardware, seen: Sequence[Anomaly]) -> None:
+        """A part that is open or shorted keeps the power that a healthy one exports."""
         idle = [
             a for a in seen if self._faults[self._index[str(a.defect)]].mechanism.effect in _IDLE
         ]
@@ -163,7 +163,7 @@ class _Survey:
         if lights:
             module = hardware.array.module
             power_w = max_power_point(*module.diode_parameters(lights, self._temp_c).T)["p_mp"]
-            warm_k = np.atleast_1d(power_w) / hardware.design.cells / cell_w_per_k(hardware)
-            by_light = dict(zip(lights, warm_k.tolist(), strict=True))
+            rise_k = wide_part_k(hardware, np.atleast_1d(power_w) / hardware.design.cells)
+            by_light = dict(zip(lights, rise_k.tolist(), strict=True))
             for anomaly in idle:
                 anomaly.simulated_delta_t_k = by_light[anomaly.irradiance_w_m2]

@@ -4,6 +4,7 @@ import pytest
 
 from simulator.plant.module import build_module
 from simulator.readers.equipment.source import load_equipment
+from simulator.scenario.catalogue.modules import breakdown_voltage_v
 from tests.plant.plants import array_of, pan_file
 
 
@@ -50,3 +51,30 @@ def test_the_kind_of_cell_is_the_users_or_the_files(tmp_path, technology, given,
     array = array_of(module=pan_file(tmp_path, f"Technol={technology}"), **given)
     module = build_module(load_equipment(array))
     assert (module.cell_type, module.multi_wire) == expected
+
+
+@pytest.mark.parametrize(
+    ("module", "given", "volts", "told"),
+    [
+        ("SunPower_SPR_X21_345", {}, -3, True),
+        ("SunPower SPR-E20-327", {}, -5, True),
+        ("SunPower T5-SPR-305", {}, -5, True),
+        ("LG Electronics Inc. LG360Q1C-A5", {}, -5, True),
+        ("Manufacturer=Maxeon Model=SPR-MAX3-400", {}, -3, True),
+        ("Manufacturer=SunPower Model=SPR-A420-G-AC", {}, -3, True),
+        ("Manufacturer=SunPower Model=SPR-M440-H-AC", {}, -3, True),
+        ("Manufacturer=Aiko Model=AIKO-A600-MAH72Mw", {}, -5, True),
+        ("Manufacturer=Maxeon Model=SPR-P6-550-UPP", {}, -15, False),
+        ("SunPower SPR-P17-340-COM", {}, -15, False),
+        ("LG Electronics Inc. LG230R1C-G2", {}, -15, False),
+        ("SunPower SPR-X21-345", {"cell_type": "back_contact"}, -3, True),
+        ("SunPower SPR-X21-345", {"cell_type": "perc"}, -20, False),
+        ("SunPower SPR-X21-345", {"breakdown_voltage_v": -4}, -4, False),
+        ("Canadian Solar Inc. CS6P-250P", {"cell_type": "back_contact"}, -5, False),
+    ],
+)
+def test_back_contact_is_known_by_the_name_and_told(tmp_path, module, given, volts, told):
+    array = array_of(module=pan_file(tmp_path, module) if "=" in module else module, **given)
+    kit = load_equipment(array)
+    assert breakdown_voltage_v(array, kit.module.name, kit.cell_type, "thesis") == volts
+    assert any("`breakdown_voltage_v`" in str(warning) for warning in kit.warnings) == told

@@ -6,14 +6,17 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.optimize import brentq
 
 from simulator.circuit.parts import SOUND
 from simulator.decisions.risk.yearly_surface import _extent
 from simulator.decisions.run import run_study
 from simulator.defects.loss_ranges import at_quantiles
+from simulator.production.warmth import reversed_cell_k
 from simulator.study.simulation import Simulation, simulate
 from simulator.study.survey import stage
 from tests.decisions.repair.plants import simulation_of
+from tests.peers.laminate import centre_rise_k
 from tests.peers.spice import sweep
 from tests.readers.inspection.surveys import HEADER, load, rows_of, warned
 
@@ -30,6 +33,12 @@ def surveyed(folder, *rows, columns="Delta T", array=None, **keys):
     return simulate(load(folder, f"{HEADER},{columns}", *rows, array=array, **keys))
 
 
+def rise_k(absorbed_w):
+    """Of a reversed cell of the 250 W module, by finite volumes."""
+    side_m = np.sqrt(1.549 / 60)
+    return centre_rise_k(absorbed_w + 250 / 60, side_m, side_m, 29)
+
+
 def states(simulation, year):
     """The physical damage that a run gives each module in that year."""
     life = simulation.lifetime
@@ -43,7 +52,7 @@ def states(simulation, year):
 
 @pytest.mark.parametrize("strings", [1, 12])
 @pytest.mark.parametrize("module", [FULL, HALF_CUT, MODERN], ids=["full", "half-cut", "modern"])
-def test_cells_are_as_warm_as_they_were_seen(tmp_path, module, strings):
+def test_cells_are_as_hot_as_they_were_seen(tmp_path, module, strings):
     """Alone on an input, and then crowded among other findings in other light."""
     seen = [2, 3.5, 5, 10, 20, 35, 60]
     rows = [
@@ -82,13 +91,13 @@ def test_ngspice_finds_that_heat_in_the_modules_that_a_run_has(tmp_path, module,
         np.interp(tracked_v, volts, v * i) for v, i in zip(read[::2], read[1::2], strict=True)
     ]
     cells = hardware.design.cells
-    w_per_k = 29 * hardware.array.module.area_m2 / cells
-    assert (exported[2] / cells - np.array(exported[:2])) / w_per_k == pytest.approx(
-        [40, 6], abs=0.5
-    )
+    side_m = np.sqrt(hardware.array.module.area_m2 / hardware.design.cells_in_series)
+    sides_m = side_m, side_m / (1 + hardware.design.half_cut)
+    rises_k = [centre_rise_k(exported[2] / cells - w, *sides_m, 29) for w in exported[:2]]
+    assert rises_k == pytest.approx([40, 6], abs=0.5)
 
 
-def test_an_open_substring_of_a_21_percent_module_is_7_2_k_warm(tmp_path):
+def test_an_open_substring_of_a_21_percent_module_is_7_2_k_hotter(tmp_path):
     rows = ["Heated Substrings,1,1,1,6", "Diode,2,1,1,30"]
     simulation = surveyed(tmp_path, *rows, array={"module": MODERN})
     assert rows_of(simulation.inputs)[0].simulated_delta_t_k == pytest.approx(210 / 29, abs=0.02)
@@ -100,7 +109,7 @@ def test_an_open_substring_of_a_21_percent_module_is_7_2_k_warm(tmp_path):
     assert not any("unconnected" in w.message for w in surveyed(tmp_path, *rows).warnings)
 
 
-def test_four_cells_5_k_warm_cost_about_their_heat(tmp_path):
+def test_four_cells_5_k_hotter_cost_about_their_heat(tmp_path):
     array = {"thermal": {"u_c_w_m2k": 20}}
     case = run_study(surveyed(tmp_path, "Cell-Multi,1,1,5,5", array=array, ageing=0)).cases["case"]
     heat_share = 4 * 5 * 20 * 1.549 / 60 / 250
@@ -111,8 +120,8 @@ def test_four_cells_5_k_warm_cost_about_their_heat(tmp_path):
 def test_a_temperature_that_cannot_be_reached_is_reported(tmp_path):
     simulation = surveyed(tmp_path, "Cell,1,1,1,300", "Cell,1,1,2,12", "Cell,2,1,1,-4")
     too_hot, reached, cool = (row.simulated_delta_t_k for row in rows_of(simulation.inputs))
-    # The other 19 cells under its diode drive it: at most 12.5 V at 8.9 A, over 0.75 W/K.
-    assert 100 < too_hot < 150
+    # The other 19 cells under its diode drive it: at most 12.5 V at 8.9 A.
+    assert rise_k(70) < too_hot < rise_k(12.5 * 8.9)
     assert (reached, cool) == pytest.approx((12, 0), abs=0.5)
     assert "2 rows (lines 2, 4)" in warned(simulation, "cannot be reached").message
 
@@ -122,13 +131,21 @@ def test_the_surveys_year_holds_what_was_seen_and_later_years_grow(tmp_path, age
     rows = ["Cell,1,1,1,30", "Cracking,2,1,1,", "PID,3,1,1,"]
     simulation = surveyed(tmp_path, *rows, catalogue="field", ageing=ageing)
     case = run_study(simulation).cases["case"]
-    assert case.years.peak_cell_heat_w[8] == pytest.approx(30 * 29 * 1.549 / 60 - 250 / 60, abs=0.2)
+    assert rise_k(case.years.peak_cell_heat_w[8]) == pytest.approx(30, abs=0.25)
     life = simulation.aged_at(ageing, "additive")
     ((_, histories),) = life.histories(simulation.damages["case"])
     own_pct = 100 * life.arrays[0].own_losses(histories)[:, histories.modules.classes]
     cell = rows_of(simulation.inputs)[0].own_loss_pct
-    expected = [[0, 0, 0], [cell, 2, 10], [cell + 0.2, 3, 20], [cell + 0.8, 6, 30]]
+    grown = min(cell + 0.8, 10)  # The type's `max_loss_pct`.
+    expected = [[0, 0, 0], [cell, 2, 10], [cell + 0.2, 3, 20], [grown, 6, 30]]
     assert own_pct[[6, 7, 8, 11]] == pytest.approx(np.array(expected))
+
+
+@pytest.mark.parametrize("module", [FULL, MODERN], ids=["full", "half-cut"])
+def test_a_surveyed_25_k_comes_back_from_a_run_as_25_k(tmp_path, module):
+    simulation = surveyed(tmp_path, "Cell,1,1,1,25", array={"module": module}, ageing=0)
+    absorbed_w = run_study(simulation).cases["case"].years.peak_cell_heat_w[8]
+    assert reversed_cell_k(simulation.hardware.arrays[0], absorbed_w) == pytest.approx(25, abs=0.25)
 
 
 def test_a_later_survey_allows_for_what_an_earlier_one_found(tmp_path):
@@ -168,7 +185,8 @@ def test_risk_draws_the_heat_that_a_temperature_may_mean(tmp_path):
         simulation.damages["case"], plain = drawn, simulation.damages["case"]
         heats.append(run_study(simulation).cases["case"].years.peak_cell_heat_w[8] + 250 / 60)
         simulation.damages["case"] = plain
-    assert heats == pytest.approx(np.array([0.4, 1.5]) * 40 * 29 * 1.549 / 60, rel=0.05)
+    seen_w = brentq(lambda watts: rise_k(watts) - 40, 0, 100, xtol=0.01) + 250 / 60
+    assert heats == pytest.approx(np.array([0.4, 1.5]) * seen_w, rel=0.05)
 
 
 @pytest.mark.parametrize(

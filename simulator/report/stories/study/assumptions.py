@@ -200,7 +200,7 @@ def _array(array: HealthyArray, catalogue: CatalogueName) -> Filled:
         ("bypass_diodes",): (module.bypass_diodes, from_data),
         ("cell_type",): (module.cell_type, "The module's data"),
         ("breakdown_voltage_v",): (
-            breakdown_voltage_v(spec, module.cell_type, catalogue),
+            breakdown_voltage_v(spec, module.name, module.cell_type, catalogue),
             from_data,
         ),
         ("azimuth_deg",): ("towards the equator", _DEFAULT),
