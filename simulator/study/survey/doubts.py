@@ -19,7 +19,7 @@ from simulator.study.survey.severity import TOLERANCE_K
 
 _OPEN = (Effect.HALF_OPEN, Effect.OPEN)
 _FAR_HOTTER = 3
-"""Times an idle part's temperature rise, beyond which wind and a patchy short no longer explain it."""
+"""Times an idle part's rise, beyond which wind and a patchy short no longer explain it."""
 
 
 def survey_doubts(
