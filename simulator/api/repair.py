@@ -5,19 +5,28 @@ from typing import Any
 import pandas as pd
 
 from simulator.api.output import Output, by_case, scenario_data
-from simulator.api.run import ScenarioLike, loaded
-from simulator.conventions import Progress
+from simulator.api.run import ScenarioLike, prepared
+from simulator.conventions import Progress, Steps
 from simulator.decisions.repair.study import CasePlan, RepairStudy, plan_repairs
 from simulator.report.document import Document
 from simulator.scenario.schema.root import Model
-from simulator.study.simulation import simulate
 
 _FIGURES = (
     *("plan_npv_gain", "npv_without_plan", "npv_with_plan", "npv_loss_left"),
     *("cost", "call_out_cost", "safety_cost", "energy_gain_kwh", "is_exact"),
     *("covenant_breach_year", "covenant_breach_year_without_plan", "insurance_paid"),
+    *("min_dscr", "min_dscr_without_plan", "isolated_revenue"),
 )
-_TABLES = ("actions", "work_order", "years", "policies", "anomalies")
+_TABLES = (
+    "actions",
+    "work_order",
+    "years",
+    "policies",
+    "anomalies",
+    "jobs",
+    "own_jobs",
+    "cash_flows",
+)
 
 
 class RepairResult(Output[RepairStudy]):
@@ -46,6 +55,16 @@ class RepairResult(Output[RepairStudy]):
         return by_case(self._study.cases, "years")
 
     @property
+    def jobs(self) -> pd.DataFrame:
+        """The plan's work log, by case, in nominal terms."""
+        return by_case(self._study.cases, "jobs")
+
+    @property
+    def cash_flows(self) -> pd.DataFrame:
+        """With the plan, by case and year, as a run has them."""
+        return by_case(self._study.cases, "cash_flows")
+
+    @property
     def policies(self) -> pd.DataFrame:
         """What each kind and interval of inspection is worth."""
         return by_case(self._study.cases, "policies")
@@ -70,7 +89,7 @@ class RepairResult(Output[RepairStudy]):
                 | {table: getattr(case, table) for table in _TABLES}
                 for name, case in study.cases.items()
             },
-            "cases_left_out": study.left_out,
+            "cases_left_out": {},
             "warnings": self.warnings,
         }
 
@@ -79,8 +98,9 @@ def repair(
     scenario: ScenarioLike, *, model: Model | None = None, progress: Progress | None = None
 ) -> RepairResult:
     """Plans each case's repairs, and compares inspection policies. `model` overrides the
-    scenario's. `progress` is called with the steps done and in all."""
-    return RepairResult(plan_repairs(simulate(loaded(scenario), model), progress))
+    scenario's. `progress` is as for `run`."""
+    steps = Steps(progress)
+    return RepairResult(plan_repairs(prepared(scenario, model, steps), steps))
 
 
 def _figures(case: CasePlan) -> dict[str, Any]:

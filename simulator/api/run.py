@@ -1,6 +1,6 @@
 """Loading, checking, running and comparing scenarios."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +8,7 @@ import pandas as pd
 
 from simulator.api.output import Output, by_case, sentences
 from simulator.api.run_data import case_figures, study_data
-from simulator.conventions import Progress
+from simulator.conventions import Progress, Steps
 from simulator.decisions.run import run_study
 from simulator.errors import InputError, Problem
 from simulator.readers.inputs import Inputs, load_inputs
@@ -32,6 +32,13 @@ def loaded(scenario: ScenarioLike) -> Inputs:
     return scenario if isinstance(scenario, Inputs) else load(scenario)
 
 
+def prepared(scenario: ScenarioLike, model: Model | None, steps: Steps) -> Simulation:
+    steps(0, 1, "load")
+    inputs = loaded(scenario)
+    steps(0, 1, "place")
+    return simulate(inputs, model)
+
+
 def check(scenario: ScenarioLike, *, model: Model | None = None) -> dict[str, Any]:
     """Builds the healthy plant and places the defects, without running the cases.
 
@@ -51,9 +58,9 @@ def check(scenario: ScenarioLike, *, model: Model | None = None) -> dict[str, An
 class Result(Output[Study]):
     """A scenario's cases. Each table is a copy, with the JSON's keys as its columns."""
 
-    def __init__(self, simulation: Simulation, study: Study) -> None:
+    def __init__(self, simulation: Simulation, study: Study, curve_year: int | None) -> None:
         super().__init__(study)
-        self._simulation = simulation
+        self._simulation, self._curve_year = simulation, curve_year
 
     @property
     def name(self) -> str:
@@ -84,6 +91,25 @@ class Result(Output[Study]):
     def cash_flows(self) -> pd.DataFrame:
         """By case and year, in the money of each year."""
         return by_case(self._study.cases, "cash_flows")
+
+    @property
+    def jobs(self) -> pd.DataFrame:
+        """The work log behind each case's repairs and recoveries, in nominal terms."""
+        return by_case(self._study.cases, "jobs")
+
+    def reprice(
+        self,
+        *,
+        finance: Mapping[str, Any] | None = None,
+        repair: Mapping[str, Any] | None = None,
+        warranty: Mapping[str, Any] | None = None,
+    ) -> "Result":
+        """What `run` gives with these keys merged into the scenario, as under `extends`. It solves
+        no circuit again, unless other prices lead to other work."""
+        blocks = {"finance": finance, "repair": repair, "warranty": warranty}
+        simulation = self._simulation.repriced({k: v for k, v in blocks.items() if v is not None})
+        study = run_study(simulation, self._curve_year, recommends_later=True)
+        return Result(simulation, study, self._curve_year)
 
     @property
     def measured_rates(self) -> pd.DataFrame:
@@ -121,9 +147,11 @@ def run(
     progress: Progress | None = None,
 ) -> Result:
     """Runs every case. `model` overrides the scenario's. `curve_year` is the year of the report's
-    I-V curves, by default the last. `progress` is called with the steps done and in all."""
-    simulation = simulate(loaded(scenario), model)
-    return Result(simulation, run_study(simulation, curve_year, progress))
+    I-V curves, by default the last. `progress` is called with the steps done and in all, and with
+    `stage` if it has a parameter of that name. It cancels the run by raising any exception."""
+    steps = Steps(progress)
+    simulation = prepared(scenario, model, steps)
+    return Result(simulation, run_study(simulation, curve_year, steps), curve_year)
 
 
 class ComparisonResult(Output[Comparison]):
@@ -174,9 +202,8 @@ def compare(
         raise InputError(*dict.fromkeys(problems))
     if len(simulations) < 2:
         raise InputError(Problem("There is nothing to compare.", "Give two or more scenarios."))
-    studies = []
+    studies, steps = [], Steps(progress)
     for simulation in simulations:
         studies.append(run_study(simulation))
-        if progress:
-            progress(len(studies), len(simulations))
+        steps(len(studies), len(simulations), "solve")
     return ComparisonResult(compare_studies(studies))

@@ -56,6 +56,7 @@ def case_figures(case: CaseResult) -> dict[str, Any]:
 
 
 def _case_data(case: CaseResult) -> dict[str, Any]:
+    advice = case.recommendation
     return case_figures(case) | {
         "change_from_healthy": case.change,
         "cpn": {
@@ -80,14 +81,18 @@ def _case_data(case: CaseResult) -> dict[str, Any]:
         "insurance_claims": [asdict(claim) for claim in case.statement.insurance_claims],
         "npv_loss_range": case.npv_loss_range,
         "sample": case.sample and asdict(case.sample),
-        "verdict": case.verdict
+        "verdict": advice
         and {
-            "action": case.verdict.action,
-            "year": case.verdict.year,
-            "npv_gain": case.verdict.npv_gain,
-            "defects": [fault.name for fault in case.verdict.mended],
-            "for_safety": case.verdict.for_safety,
+            "action": advice.action,
+            "year": advice.year,
+            "npv_gain": advice.npv_gain,
+            "defects": [fault.name for fault in advice.faults if advice.work],
+            "for_safety": advice.for_safety,
+            "safety_cost": advice.safety_cost,
+            "isolated_revenue": advice.isolated_revenue,
+            "jobs": [] if advice.jobs is None else advice.jobs,
         },
+        "jobs": case.jobs,
         "safety_flags": [
             {"kind": flag.kind, "first_year": flag.first_year, "message": flag.message}
             for flag in case.safety

@@ -427,39 +427,6 @@ def string_currents(circuit: Circuit, inputs: Ints, volts: Floats, cell: Floats)
 
 
 @_compiled
-def peak_cell_heat(circuit: Circuit, inputs: Ints, currents: Floats, cell: Floats) -> float:
-    """The most power that any one cell absorbs in reverse bias, given `string_currents`.
-
-    Heat rises with current, so each shared element needs only the highest that reaches it.
-    """
-    needed = _needed(circuit, inputs)
-    curves = _empty_curves(circuit, needed)
-    _trace(circuit, needed, cell, curves)
-    highest = np.zeros(len(needed))
-    heat = 0.0
-    for element in range(len(needed) - 1, -1, -1):
-        kind = circuit.kind[element]
-        if not needed[element]:
-            continue
-        drop = 0.0
-        if kind != INPUT:
-            drop = _read(curves.amps, curves.drop, curves, element, highest[element])
-        if kind == CELL:  # Added resistance lies in the ribbons, not in the junction.
-            ribbon_v = highest[element] * circuit.values[element, 2] / circuit.cell_width
-            heat = max(heat, (drop - ribbon_v) * highest[element])
-        for link in range(circuit.first_child[element], circuit.first_child[element + 1]):
-            child = circuit.child[link]
-            if kind == INPUT:
-                amps = currents[link]
-            elif kind == SERIES:
-                amps = highest[element]
-            else:
-                amps = _read(curves.drop, curves.amps, curves, child, drop)
-            highest[child] = max(highest[child], amps)
-    return heat
-
-
-@_compiled
 def module_heat(circuit: Circuit, modules: Ints, amps: Floats, cell: Floats) -> Floats:
     """Of each module at its current, as [3, module]: the power that it absorbs, the most that one
     cell does, and 1 if that cell's diode conducts. Power that is exported counts as negative."""

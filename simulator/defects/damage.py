@@ -1,8 +1,8 @@
-"""Every fault on every module of a plant, over its life."""
+"""Every fault on every module of a plant over its life, and the log of the jobs done on it."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -10,7 +10,9 @@ from simulator.defects.arrival import Refit
 from simulator.defects.faults import Fault
 from simulator.defects.flashed import Flashed
 from simulator.errors import Key
+from simulator.scenario.catalogue.remedies import Remedy
 from simulator.scenario.schema.base import MAX_YEARS
+from simulator.scenario.schema.measures import Measure
 from simulator.vectors import Bools, Floats, Ints
 
 NEVER = MAX_YEARS + 1
@@ -33,6 +35,23 @@ class Hits(NamedTuple):
     """Cells or substrings affected."""
     weight: Floats
     """How many times the fault's stated loss counts."""
+    isolated: Ints
+    """The year from which it is made safe, until it is gone; else NEVER."""
+    by_string: Ints
+    """1 if its string is switched off for that, and 0 if its module is bridged out."""
+
+    @property
+    def keys(self) -> Ints:
+        """What tells one failure from another, whatever is done about it."""
+        return np.asarray(((self.fault << 32) + self.module) * (NEVER + 1) + self.onset)
+
+    def present(self, year: int) -> Bools:
+        return (self.start <= year) & (year < self.end)
+
+    def anew(self, onset: Ints) -> "Hits":
+        """The same parts, failing again."""
+        never = np.full(len(onset), NEVER)
+        return self._replace(onset=onset, start=onset, end=never, isolated=never)
 
     def select(self, rows: Ints | Bools) -> "Hits":
         return Hits._make(column[rows] for column in self)
@@ -50,6 +69,8 @@ def new_hits(
         whole + NEVER,
         whole + units,
         np.zeros(len(module)) + weight,
+        whole + NEVER,
+        whole,
     )
 
 
@@ -59,6 +80,28 @@ def join_hits(parts: Sequence[Hits]) -> Hits:
 
 
 NO_HITS = new_hits(np.zeros(0, np.int64), 0, 0, 0, 0)
+
+
+JobOrigin = Literal["routine", "measure", "safety", "plan"]
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """One kind of work in one year. It takes effect at the year's start, and is paid at its end."""
+
+    year: int
+    origin: JobOrigin
+    remedy: Remedy | None
+    """None for a measure that has only its own cost."""
+    hits: Hits = NO_HITS
+    """What it acts on."""
+    times: float | None = None
+    """Where `hits` is only an example: the expected number of such failures."""
+    measure: Measure | None = None
+    targets: Ints | None = None
+    """Where a regrouping puts each hit's module."""
+    fails_again: Ints | None = None
+    """For a plan's repair: the year in which each hit's part next fails by chance, or NEVER."""
 
 
 class Recurring(NamedTuple):
@@ -94,11 +137,13 @@ class Damage:
     outages: Hits = NO_HITS
     """Faults that are mended `mended_after_days` from their onset."""
     recurring: tuple[Recurring, ...] = ()
-    replaced: Hits = NO_HITS
-    """Those of `hits` that the owner's measures mend, at their `end`."""
     eras: tuple[Era, ...] = ()
     flashed: Flashed | None = None
     """The measured modules that the plant is made of, beneath its faults."""
+    jobs: tuple[Job, ...] = ()
+    """What has been carried out on this equipment, routine repairs aside."""
+    shutdown_hours: float = 0.0
+    """Of daylight, for which a string is off for each module that is worked on."""
 
     def select(self, rows: Ints | Bools) -> "Damage":
         """These lasting hits alone."""
@@ -124,10 +169,16 @@ class Damage:
             damage = replace(era.damage, faults=self.faults, eras=())
             yield slice(era.first_year - 1, stop), era.key, damage
 
+    def in_each_era(self, change: Callable[["Damage"], "Damage"]) -> "Damage":
+        first, *later = (change(own) for _, _, own in self.stages())
+        eras = (era._replace(damage=own) for era, own in zip(self.eras, later, strict=True))
+        return replace(first, eras=tuple(eras))
+
     def with_flashed(self, **changes: Any) -> "Damage":
         """With another reading of its flash tests, in every era that has them."""
-        eras = tuple(era._replace(damage=era.damage.with_flashed(**changes)) for era in self.eras)
-        return replace(self, flashed=self.flashed and replace(self.flashed, **changes), eras=eras)
+        return self.in_each_era(
+            lambda own: replace(own, flashed=own.flashed and replace(own.flashed, **changes))
+        )
 
     def with_loss(self, index: int, key: str, pct: float) -> "Damage":
         """With another `loss_pct`, `rate_pct_per_year` or `max_loss_pct` for one fault."""

@@ -1,7 +1,7 @@
 """A case's defect with the catalogue's values filled in."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import prod
 
 import numpy as np
@@ -117,12 +117,19 @@ class Fault:
         return self.graded and self.severity is None
 
     @property
+    def is_routine(self) -> bool:
+        return self.spec.mended_after_days is not None
+
+    @property
     def recurs(self) -> bool:
-        return self.spec.arrival is not None and self.spec.mended_after_days is not None
+        return self.spec.arrival is not None and self.is_routine
 
     @property
     def years_until_mended(self) -> float:
         return (self.spec.mended_after_days or 0) / DAYS_PER_YEAR
+
+    def without_loss(self) -> "Fault":
+        return replace(self, loss_pct=0.0, rate_pct_per_year=0.0, curve=(), severity=None)
 
     def angle_deg_on(self, tracker: Tracker) -> float:
         limit = tracker.max_angle_deg
@@ -143,8 +150,7 @@ class Fault:
     @property
     def counted_in(self) -> Target:
         """A module, or the larger part all of whose modules it takes."""
-        own = "module" if self.mechanism.in_module else self.mechanism.acts_on
-        return next(iter(self.spec.part_counts), own)
+        return next(iter(self.spec.part_counts), self.mechanism.worked_on)
 
     @property
     def pattern(self) -> Pattern | None:

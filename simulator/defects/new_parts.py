@@ -6,20 +6,24 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from simulator.defects.arrival import Refit, Tally, renewals, shares_hit
-from simulator.defects.damage import NEVER, Hits, Recurring
+from simulator.defects.damage import Hits, Recurring
 from simulator.defects.faults import Fault
 from simulator.defects.layout import Layout
 from simulator.defects.placement import Placer
+from simulator.scenario.catalogue.mechanisms import Effect
 from simulator.scenario.schema.measures import Measure
 from simulator.vectors import Bools
 
 
 def is_new(fault: Fault, measure: Measure, arrays: int) -> Bools:
     """For each array, whether the measure replaces the parts that have this fault."""
-    numbers = np.arange(1, arrays + 1)
-    return (np.isin(numbers, measure.new_modules_in or ()) & fault.mechanism.in_module) | (
-        np.isin(numbers, measure.new_inverters_in or ()) & fault.mechanism.goes_with_inverter
-    )
+    numbers, mechanism = np.arange(1, arrays + 1), fault.mechanism
+    # Poor insulation stops an inverter, but lies in the modules and their cables.
+    in_modules = mechanism.in_module or mechanism.effect is Effect.OFF_WHEN_WET
+    if in_modules or mechanism.acts_on == "inverter":
+        renewed = measure.new_modules_in if in_modules else measure.new_inverters_in
+        return np.isin(numbers, renewed or ())
+    return np.zeros(arrays, bool)
 
 
 def starts_afresh(fault: Fault) -> bool:
@@ -44,8 +48,7 @@ class Chance:
             shares = shares_hit(fault.spec.arrival, year + 1, self.years)
             turn = np.random.default_rng([fault.spec.seed, year]).permutation(len(parts))[part]
             onset = 1 + np.searchsorted(self.tally(index, len(parts), shares), turn, side="right")
-            again = own._replace(onset=onset, start=onset, end=np.full(len(onset), NEVER))
-            yield again.select(onset <= self.years)
+            yield own.anew(onset).select(onset <= self.years)
 
     def after_repowering(
         self, faults: Sequence[Fault], measure: Measure, old: Layout, new: Layout

@@ -179,8 +179,6 @@ class Appraisal:
             del columns["curtailed_kwh"]
         if not self.finance.contracts:
             del columns["contract_revenue"]
-        if project.extra_costs.any():
-            columns["extra_costs"] = project.extra_costs
         if self.finance.tax is not None:
             columns |= {"depreciation": project.depreciation, "tax": project.tax.paid}
         columns |= {
@@ -229,14 +227,12 @@ def appraise(
     finance: Finance,
     nameplate_kw: float,
     sales: Sales,
-    extra_costs: Floats | None = None,
     first_year: int = 1,
     amounts: CaseAmounts | None = None,
     loan: Loan | None = None,
 ) -> Appraisal:
-    """Value a plant. `sales`, `extra_costs` and `amounts` run over its whole life, from year 1.
+    """Value a plant. `sales` and `amounts` run over its whole life, from year 1.
 
-    `extra_costs`, such as a repair plan's, are in year-0 money and come off taxable profit.
     `loan` is the healthy plant's; without it, the loan is sized on this plant.
 
     A later `first_year` values the plant at the start of that year with the past sunk: no capex,
@@ -246,10 +242,8 @@ def appraise(
     life = sales.energy_kwh.size
     if not 1 <= first_year <= life:
         raise ValueError(f"The first year is {first_year}, but the plant runs in years 1-{life}.")
-    if extra_costs is not None and extra_costs.shape != (life,):
-        raise ValueError(f"Extra costs need one value for each of the {life} years.")
     amounts = amounts or CaseAmounts.none(life)
     if any(getattr(amounts, key).shape != (life,) for key in CASE_AMOUNTS):
         raise ValueError(f"A case's own amounts need one value for each of the {life} years.")
-    project = project_flows(finance, nameplate_kw, sales, extra_costs, first_year, amounts)
+    project = project_flows(finance, nameplate_kw, sales, first_year, amounts)
     return Appraisal(finance, nameplate_kw, sales, amounts, first_year, project, loan)

@@ -1,6 +1,6 @@
 """What a case pays and is paid, beyond what the finance block gives every case."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
@@ -12,10 +12,13 @@ class CaseAmounts:
     """Each is positive, has one value for each year from 1, and is in year-0 money."""
 
     repairs: Floats
-    """Routine upkeep and the owner's measures. Deducted from taxable profit."""
+    """Every job's cost. Deducted from taxable profit."""
     warranty_income: Floats
     """Taxable, as is `insurance_income`."""
     insurance_income: Floats
+
+    def with_costs(self, costs: Floats) -> "CaseAmounts":
+        return replace(self, repairs=self.repairs + costs)
 
     @classmethod
     def none(cls, life_years: int) -> "CaseAmounts":

@@ -42,9 +42,8 @@ class ProjectFlows:
     insurance: Floats
     replacements: Floats
     decommissioning: Floats
-    extra_costs: Floats
     running_costs: Floats
-    """The five above together."""
+    """The four above together."""
     repairs: Floats
     warranty_income: Floats
     insurance_income: Floats
@@ -72,7 +71,6 @@ def project_flows(
     finance: Finance,
     nameplate_kw: float,
     sales: Sales,
-    extra_costs: Floats | None,
     first_year: int,
     amounts: CaseAmounts,
 ) -> ProjectFlows:
@@ -95,8 +93,7 @@ def project_flows(
     decommissioning[-1] = finance.decommissioning_cost * indices.inflation[-1]
     om = dated(terms.yearly_om(finance, nameplate_kw)) * indices.om
     insurance = dated(capex * finance.insurance_pct_of_capex / 100) * indices.inflation
-    extra = dated(0.0 if extra_costs is None else extra_costs) * indices.inflation
-    running_costs = om + insurance + replacements + decommissioning + extra
+    running_costs = om + insurance + replacements + decommissioning
     repairs = dated(amounts.repairs) * indices.inflation
     warranty_income = dated(amounts.warranty_income) * indices.inflation
     insurance_income = dated(amounts.insurance_income) * indices.inflation
@@ -129,7 +126,6 @@ def project_flows(
         insurance=insurance,
         replacements=replacements,
         decommissioning=decommissioning,
-        extra_costs=extra,
         running_costs=running_costs,
         repairs=repairs,
         warranty_income=warranty_income,

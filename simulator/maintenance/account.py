@@ -9,6 +9,7 @@ from simulator.defects.damage import Damage, join_hits
 from simulator.economics.case_amounts import CaseAmounts
 from simulator.economics.insurance import payouts
 from simulator.maintenance.bill import Storm, Work, visits, work_of
+from simulator.maintenance.entries import Entry, entries_of
 from simulator.maintenance.insured import (
     InsuredLoss,
     event_name,
@@ -25,7 +26,6 @@ from simulator.maintenance.warranty import (
     whole_claim,
 )
 from simulator.scenario.schema.finance import Insurance
-from simulator.scenario.schema.measures import Measure
 from simulator.vectors import Floats
 
 
@@ -33,25 +33,31 @@ class Account:
     """`kwh_worth` gives the revenue of a lost kWh in each year, which only some policies need."""
 
     def __init__(
-        self,
-        laboratory: Laboratory,
-        damage: Damage,
-        measures: Sequence[Measure],
-        kwh_worth: Callable[[], Floats],
+        self, laboratory: Laboratory, damage: Damage, kwh_worth: Callable[[], Floats]
     ) -> None:
         self._laboratory, self._scenario = laboratory, laboratory.scenario
-        self._damage, self._measures, self._kwh_worth = damage, measures, kwh_worth
+        self._damage, self._kwh_worth = damage, kwh_worth
         self._policy = laboratory.scenario.finance.insurance
+        jobs = (job for _, _, own in damage.stages() for job in own.jobs)
+        self._measures = [job.measure for job in jobs if job.measure]
         self.work = work_of(damage, laboratory)
 
     @cached_property
     def amounts(self) -> CaseAmounts:
-        lines: list[Work | Shortfall] = [*self.work, *refunds_of(self._damage, self._laboratory)]
         return CaseAmounts(
             self._repairs(self.work),
-            self._paid_by_maker(lines),
-            sum((loss.paid for loss in self._insured), self._yearly([])),
+            self._paid_by_maker([*self.work, *self._refunds]),
+            sum((loss.paid for loss in self.insured), self._yearly([])),
         )
+
+    @cached_property
+    def entries(self) -> list[Entry]:
+        """`amounts` job by job, from the current year on."""
+        return entries_of(self._scenario, self.work, self._measures, self._refunds, self.insured)
+
+    @cached_property
+    def _refunds(self) -> list[Shortfall]:
+        return refunds_of(self._damage, self._laboratory)
 
     def warranty_claim(self) -> WarrantyClaim:
         return whole_claim(self.work, self._shortfalls, self._scenario)
@@ -59,9 +65,10 @@ class Account:
     def statement(self) -> Statement:
         return Statement(
             tuple(self.work),
+            tuple(self.entries),
             tuple(self._measures),
             tuple(self._shortfalls),
-            tuple(self._insured),
+            tuple(self.insured),
             tuple(self._insurance_claims(self._policy) if self._policy else ()),
             self._cost_of_measures(),
         )
@@ -71,7 +78,7 @@ class Account:
         return shortfalls_of(self._damage, self.work, self._laboratory)
 
     @cached_property
-    def _insured(self) -> list[InsuredLoss]:
+    def insured(self) -> list[InsuredLoss]:
         if (policy := self._policy) is None:
             return []
         worth = self._kwh_worth() if policy.lost_revenue else self._yearly([])
@@ -97,16 +104,16 @@ class Account:
         return self._yearly((item.year, item.left_to_pay(self._scenario)) for item in own)
 
     def _cost_of_measures(self) -> Floats:
-        work = [item for item in self.work if item.reason == "measure"]
+        work = [item for item in self.work if item.origin == "measure"]
         costs = self._repairs(work) - self._paid_by_maker(work)
-        for loss in self._insured:
+        for loss in self.insured:
             costs -= np.minimum(loss.paid, self._left_to_pay(work, loss.storm))
         return costs
 
     def _insurance_claims(self, policy: Insurance) -> Iterator[InsuranceClaim]:
         damage, none = self._damage, self._yearly([])
         unmended = list(unmended_work(damage, self._laboratory))
-        losses = {loss.storm: loss for loss in self._insured}
+        losses = {loss.storm: loss for loss in self.insured}
         for storm in self._storms():
             year, event = storm
             faults = [fault for fault in damage.faults if fault.origin.event == event]

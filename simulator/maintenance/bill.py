@@ -1,44 +1,58 @@
-"""The work that a case itself pays for: routine upkeep, and the owner's measures."""
+"""The work log of a case, priced line by line. Nothing else works out what work costs."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from functools import cache
+from typing import get_args
 
 import numpy as np
 
-from simulator.defects.damage import Damage, Hits, join_hits
+from simulator.defects.damage import Damage, Hits, Job, JobOrigin, join_hits
 from simulator.defects.faults import Fault
+from simulator.defects.layout import Layout
 from simulator.maintenance.laboratory import Laboratory
-from simulator.maintenance.prices import Grounds, cheapest, claim_on_maker, full_price
-from simulator.scenario.catalogue.remedies import Remedy
+from simulator.maintenance.prices import Grounds, claim_on_maker, full_price
+from simulator.maintenance.schedule import as_they_come, cheapest_in, recurring_jobs
+from simulator.scenario.catalogue.mechanisms import Target
+from simulator.scenario.catalogue.remedies import ISOLATIONS, REGROUP, SWITCH_OFF, Remedy
 from simulator.scenario.schema.repair import Repair
 from simulator.scenario.schema.root import Scenario
 from simulator.vectors import Floats, Ints
 
-Reason = Literal["upkeep", "measure"]
+ORIGINS: tuple[JobOrigin, ...] = get_args(JobOrigin)
+"""What two of them share, such as a call-out, counts under the first."""
+PLANNED = ORIGINS[2:]
+
 Storm = tuple[int, int]
-"""One coming of an event: its year, and its place among the case's events."""
+"""One occurrence of an event: its year, and its place among the case's events."""
 
 
 @dataclass(frozen=True)
 class Work:
-    """One kind of work on like parts in one year. Its money is in year-0 money."""
+    """The part of a job that is on like parts with one fault. Its money is in real terms."""
 
     year: int
-    reason: Reason
+    origin: JobOrigin
     fault: Fault
     remedy: Remedy
     parts: float
     """Need not be whole where it is an expected number."""
-    grounds: Grounds
+    units: float
+    """The substrings that are affected in each."""
+    grounds: Grounds = Grounds()  # noqa: RUF009 (a tuple)
     """Of each module that it replaces."""
     storm: Storm | None = None
     """What caused the fault, if a policy would cover it."""
     modules: Ints = field(default_factory=lambda: np.zeros(0, np.int64), compare=False)
     """Empty for a fault that recurs."""
 
+    @property
+    def part(self) -> Target:
+        return _part(self.fault, self.remedy)
+
     def cost(self, repair: Repair) -> float:
-        return self.parts * full_price(repair, self.remedy, self.fault.units)
+        return self.parts * full_price(repair, self.remedy, self.units)
 
     def claim(self, scenario: Scenario) -> float:
         each = claim_on_maker(scenario.repair, scenario.warranty, self.year, self.grounds)
@@ -52,16 +66,44 @@ class Work:
 
 
 def work_of(damage: Damage, laboratory: Laboratory) -> list[Work]:
-    found = []
+    """The whole log, by year: what has been carried out, and the routine repairs."""
+    found: list[Work] = []
+    remedy_for = cheapest_in(laboratory.scenario)
     for rows, key, own in damage.stages():
         within, tester = set(laboratory.life.years[rows].tolist()), laboratory.in_era(key)
-        work = [
-            *work_on("upkeep", own, own.outages, own.outages.onset, tester),
-            *work_on("measure", own, own.replaced, own.replaced.end, tester),
-            *_recurring(own, tester),
-        ]
-        found += [item for item in work if item.year in within]
+        routine = as_they_come(own.faults, own.outages, "routine", remedy_for)
+        jobs = (*routine, *own.jobs, *recurring_jobs(own, remedy_for))
+        found += priced(
+            (job for job in jobs if job.year in within), own, tester.life.layout, tester
+        )
     return sorted(found, key=lambda item: item.year)
+
+
+def priced(
+    jobs: Iterable[Job], damage: Damage, layout: Layout, laboratory: Laboratory | None = None
+) -> Iterator[Work]:
+    """Without a laboratory, nothing is claimed. A part is paid for once in a year, and a module
+    that is replaced needs no other repair in it."""
+    by_year: dict[int, dict[tuple[Remedy, JobOrigin], list[Hits]]] = defaultdict(dict)
+    expected = []
+    for job in jobs:
+        if job.times is not None:
+            expected.append(job)
+        elif job.remedy and len(job.hits.module):
+            by_year[job.year].setdefault((job.remedy, job.origin), []).append(job.hits)
+    for year, alike in by_year.items():
+        is_new = np.zeros(layout.modules, bool)
+        for remedy, origin in sorted(
+            alike, key=lambda k: (not k[0].renews_module, ORIGINS.index(k[1]))
+        ):
+            first, *others = alike[remedy, origin]
+            hits = join_hits([first, *others]) if others else first
+            if remedy not in ISOLATIONS and is_new.any():
+                in_module = damage.where(lambda fault: fault.mechanism.in_module, hits)
+                hits = hits.select(~(in_module & is_new[hits.module]))
+            is_new[hits.module] |= remedy.renews_module
+            yield from _lines(Job(year, origin, remedy, hits), damage, layout, laboratory)
+    yield from _expected_lines(expected, damage, layout, laboratory)
 
 
 def visits(work: Sequence[Work], years: int) -> Floats:
@@ -75,53 +117,57 @@ def storm_of(fault: Fault, onset: int) -> Storm | None:
     return (onset, event) if event is not None and fault.has_insurance_cover else None
 
 
-def work_on(
-    reason: Reason, damage: Damage, hits: Hits, when: Ints, laboratory: Laboratory
+def _part(fault: Fault, remedy: Remedy) -> Target:
+    is_wider = remedy is SWITCH_OFF and fault.mechanism.in_module
+    return "string" if is_wider else fault.mechanism.worked_on
+
+
+def _lines(
+    job: Job, damage: Damage, layout: Layout, laboratory: Laboratory | None
 ) -> Iterator[Work]:
-    """A new module is paid for once, under an insured fault if it has one."""
-    scenario, layout = laboratory.scenario, laboratory.life.hardware.layout
-    for year in np.unique(when).tolist():
-        struck = hits.select(when == year)
-        jobs = [
-            (cheapest(scenario.repair, fault, year, scenario.warranty), fault, storm, modules)
-            for fault, storm, modules in _by_cause(damage, struck)
-        ]
-        jobs.sort(key=lambda j: (not j[0].renews_module, not j[2], not j[1].has_warranty_cover))
-        tested = laboratory.grounds(damage, struck, year) if jobs[0][0].renews_module else []
-        is_new = np.zeros(layout.modules, bool)
-        for remedy, fault, storm, modules in jobs:
-            is_due = np.zeros(layout.modules, bool)
-            is_due[modules] = ~is_new[modules] if fault.mechanism.in_module else True
-            is_new[modules] |= remedy.renews_module
-            for grounds, alike in tested if remedy.renews_module else [(Grounds(), modules)]:
-                lot = alike[is_due[alike]]
-                if parts := np.count_nonzero(
-                    np.bincount(layout.part_of(fault.mechanism.acts_on, lot))
-                ):
-                    yield Work(year, reason, fault, remedy, int(parts), grounds, storm, lot)
+    """A part with several faults counts under an insured one, or else one under warranty."""
+    remedy, hits = job.remedy, job.hits
+    assert remedy is not None
+    tested = [(Grounds(), hits.module)]
+    if laboratory and remedy.renews_module and len(hits.module):
+        tested = laboratory.grounds(damage, hits, job.year)
+    units = np.bincount(hits.module, hits.units) if remedy.per_unit else None
+    is_paid: dict[Target, np.typing.NDArray[np.bool_]] = {}
+    causes = sorted(_by_cause(damage, hits), key=lambda c: (not c[1], not c[0].has_warranty_cover))
+    for fault, storm, modules in causes:
+        part, is_due = _part(fault, remedy), np.zeros(layout.modules, bool)
+        paid = is_paid.setdefault(part, np.zeros(layout.modules, bool))
+        is_due[modules] = ~paid[layout.part_of(part, modules)]
+        for grounds, alike in tested:
+            lot, before = alike[is_due[alike]], np.count_nonzero(paid)
+            paid[layout.part_of(part, lot)] = True
+            if parts := int(np.count_nonzero(paid) - before):
+                each = fault.units if units is None else units[np.unique(lot)].sum() / parts
+                cause = None if remedy is REGROUP else storm
+                yield Work(job.year, job.origin, fault, remedy, parts, each, grounds, cause, lot)
 
 
 def _by_cause(damage: Damage, hits: Hits) -> Iterator[tuple[Fault, Storm | None, Ints]]:
-    for index in np.unique(hits.fault).tolist():
-        fault, own = damage.faults[index], hits.select(hits.fault == index)
+    for index in np.flatnonzero(np.bincount(hits.fault)).tolist():
+        fault, own = damage.faults[index], hits.fault == index
         if not fault.has_insurance_cover:
-            yield fault, None, own.module
+            yield fault, None, hits.module[own]
             continue
-        for onset in np.unique(own.onset).tolist():
-            yield fault, storm_of(fault, onset), own.module[own.onset == onset]
+        for onset in np.flatnonzero(np.bincount(hits.onset[own])).tolist():
+            yield fault, storm_of(fault, onset), hits.module[own & (hits.onset == onset)]
 
 
-def _recurring(damage: Damage, laboratory: Laboratory) -> Iterator[Work]:
-    scenario = laboratory.scenario
-    for recurring in damage.recurring:
-        fault, example = damage.faults[recurring.fault], join_hits(recurring.examples[:1])
-        # A fault of modules may be counted in whole strings or inverters of them.
-        each = max(len(example.module), 1) if fault.mechanism.in_module else 1
-        tested = [Grounds()] * scenario.years
-        if fault.has_warranty_cover:
-            tested = laboratory.grounds_when_struck(damage, example)
-        for row in np.flatnonzero(recurring.failures).tolist():
-            remedy = cheapest(scenario.repair, fault, row + 1, scenario.warranty)
-            grounds = tested[row] if remedy.renews_module else Grounds()
-            parts = each * float(recurring.failures[row])
-            yield Work(row + 1, "upkeep", fault, remedy, parts, grounds)
+def _expected_lines(
+    jobs: Sequence[Job], damage: Damage, layout: Layout, laboratory: Laboratory | None
+) -> Iterator[Work]:
+    examples = {int(job.hits.fault[0]): job.hits for job in jobs}
+    count = cache(lambda index, part: layout.count(part, examples[index].module))
+    tested = cache(lambda lab, index: lab.grounds_when_struck(damage, examples[index]))
+    for job in jobs:
+        index, remedy = int(job.hits.fault[0]), job.remedy
+        assert remedy is not None and job.times is not None
+        fault, grounds = damage.faults[index], Grounds()
+        if laboratory and remedy.renews_module and fault.has_warranty_cover:
+            grounds = tested(laboratory, index)[job.year - 1]
+        parts = job.times * count(index, _part(fault, remedy))
+        yield Work(job.year, job.origin, fault, remedy, parts, fault.units, grounds)

@@ -8,10 +8,12 @@ import numpy as np
 
 from simulator.defects.damage import NEVER, Damage, Hits, join_hits
 from simulator.defects.faults import DAYS_PER_YEAR
+from simulator.defects.jobs import as_operated
 from simulator.economics.insurance import payouts
 from simulator.errors import Key
-from simulator.maintenance.bill import Storm, Work, work_on
+from simulator.maintenance.bill import Storm, Work, priced
 from simulator.maintenance.laboratory import Laboratory
+from simulator.maintenance.schedule import as_they_come, cheapest_in
 from simulator.production.array_life import AdditiveLife
 from simulator.production.lifetime import Lifetime
 from simulator.scenario.schema.finance import Insurance
@@ -76,13 +78,15 @@ def unmended_work(damage: Damage, laboratory: Laboratory) -> Iterator[Work]:
         covered = own.where(lambda fault: fault.has_insurance_cover)
         hits = own.hits.select(covered & (own.hits.end == NEVER))
         hits = hits.select(np.isin(hits.onset, laboratory.life.years[rows]))
-        yield from work_on("measure", own, hits, hits.onset, laboratory.in_era(key))
+        jobs = as_they_come(own.faults, hits, "plan", cheapest_in(laboratory.scenario))
+        tester = laboratory.in_era(key)
+        yield from priced(jobs, own, tester.life.layout, tester)
 
 
 def _lost_kwh(policy: Insurance, storm: Storm, damage: Damage, life: Lifetime) -> Floats:
     """The modules' own losses, from the start of the event's year until each is mended."""
     year, event = storm
-    mended = join_hits([damage.outages, damage.replaced])
+    mended = join_hits([damage.outages, damage.hits.select(damage.hits.end < NEVER)])
     covered = damage.where(lambda f: f.has_insurance_cover and f.origin.event == event, mended)
     hits = mended.select(covered & (mended.onset == year))
     routine = np.array([fault.years_until_mended for fault in damage.faults])[hits.fault]
@@ -105,7 +109,7 @@ def _lost_kwh(policy: Insurance, storm: Storm, damage: Damage, life: Lifetime) -
 
 def _own_loss_kwh(damage: Damage, hits: Hits, life: Lifetime) -> Floats:
     lost_kwh = np.zeros(len(life.years))
-    for index, histories in life.histories(Damage(damage.faults, hits)):
+    for index, histories in life.histories(as_operated(Damage(damage.faults, hits), life.layout)):
         aged = life.arrays[index]
         additive = AdditiveLife(aged.hardware, aged.years, aged.ageing)
         lost_kwh += additive.loss_kw(histories) @ aged.hardware.weight_h

@@ -56,8 +56,8 @@ class Laboratory:
         return self._short_w(array, self.life.arrays[array].ageing[:, None] - left)
 
     def tests(self, damage: Damage) -> Iterator[Tests]:
-        covered = damage.select(damage.where(lambda fault: fault.has_warranty_cover))
-        for index, histories in self.life.histories(covered):
+        covered = damage.hits.select(damage.where(lambda fault: fault.has_warranty_cover))
+        for index, histories in self.life.histories(_as_tested(damage, covered)):
             yield self._tests(index, histories)
 
     def grounds_when_struck(self, damage: Damage, example: Hits) -> list[Grounds]:
@@ -67,7 +67,7 @@ class Laboratory:
             return [Grounds(True)] * len(years)
         array = int(self.life.hardware.layout.array_of(example.module[:1])[0])
         hits = example.select(0 * years)._replace(module=years, onset=years, start=years)
-        tests = self._tests(array, trace_histories(Damage(damage.faults, hits), years))
+        tests = self._tests(array, trace_histories(_as_tested(damage, hits), years))
         short_w = tests.short_w[years - 1, tests.modules.classes]
         return [Grounds(True, watts, 0.0, tests.rated_w) for watts in short_w.tolist()]
 
@@ -125,3 +125,15 @@ class Laboratory:
         power_w = (life.arrays[array].ageing[:, None] - own_losses) * self._new_w(array)
         fails = power_w * benefit_of_doubt(warranty.uncertainty_pct) < line_w * (1 - _ROUNDING)
         return np.where(fails, line_w - power_w, 0.0)
+
+
+def _as_tested(damage: Damage, hits: Hits) -> Damage:
+    """Where a type is covered only because the scenario says so, as broken glass may be, the
+    catalogue's guess at its loss is no evidence for a claim under the power warranty."""
+    faults = (
+        fault.without_loss()
+        if fault.catalogue_values and fault.kind.warranty_cover is False
+        else fault
+        for fault in damage.faults
+    )
+    return Damage(tuple(faults), hits)

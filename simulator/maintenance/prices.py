@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from simulator.defects.faults import Fault
-from simulator.scenario.catalogue.remedies import REMEDIES, Remedy
+from simulator.scenario.catalogue.remedies import REGROUP, REMEDIES, Remedy
 from simulator.scenario.schema.ageing import Warranty
 from simulator.scenario.schema.repair import Repair
 
@@ -42,6 +42,8 @@ def remedies(repair: Repair, faults: Sequence[Fault]) -> dict[Remedy, list[int]]
 
 def full_price(repair: Repair, remedy: Remedy, units: float = 1) -> float:
     """For one module or other part, with `units` substrings affected, before any warranty."""
+    if remedy is REGROUP:
+        return repair.labour_cost_per_hour * (repair.hours_to_move or 0)
     parts = sum(getattr(repair, key) or 0.0 for key in remedy.price_keys)
     work = repair.detection_cost + repair.labour_cost_per_hour * repair.hours_to_fix
     return work + parts * (units if remedy.per_unit else 1)

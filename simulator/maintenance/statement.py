@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from simulator.maintenance.bill import Work
+from simulator.maintenance.entries import Entry
 from simulator.maintenance.insured import InsuredLoss
 from simulator.maintenance.warranty import Shortfall
 from simulator.scenario.schema.measures import Measure
@@ -30,6 +31,7 @@ class InsuranceClaim:
 @dataclass(frozen=True)
 class Statement:
     work: tuple[Work, ...]
+    entries: tuple[Entry, ...]
     measures: tuple[Measure, ...]
     shortfalls: tuple[Shortfall, ...]
     insured: tuple[InsuredLoss, ...]

@@ -86,6 +86,16 @@ class AdditiveLife:
             add_by_year(total, loss, inverters)
         return total
 
+    def own_losses_kwh(self, histories: Histories) -> Floats:
+        """[year, class]: what one module loses at the meter if losses simply add up."""
+        hardware, weight_h = self.hardware, self.hardware.weight_h
+        lost = sum(table * (kw @ weight_h) for table, kw in self._module_losses(histories))
+        left = self.ageing[:, None] - lost / (self.module_kw @ weight_h)
+        for index in histories.present(Effect.OFF_WHEN_WET):
+            wet_kwh = self.module_kw * hardware.wet_share(histories.faults[index]) @ weight_h
+            lost = lost + left * histories.having(index) * wet_kwh
+        return np.asarray(lost)
+
     def inverter_losses(self, histories: Histories) -> tuple[Groups, Iterator[InverterLoss]]:
         """The damaged inverters in classes, and what each class loses."""
         inverters, losses = self._dry_losses(histories)

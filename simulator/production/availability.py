@@ -5,6 +5,7 @@ import pandas as pd
 
 from simulator.defects.arrival import share_out
 from simulator.defects.damage import Damage, Hits
+from simulator.defects.jobs import as_operated
 from simulator.defects.layout import Layout
 from simulator.production.lifetime import PlantHardware
 from simulator.production.outages import parts_out
@@ -28,7 +29,7 @@ def upkeep_table(damage: Damage, layout: Layout, years: Ints) -> pd.DataFrame:
     of all the plant's parts of its kind."""
     rows = []
     for index, fault in enumerate(damage.faults):
-        if fault.spec.mended_after_days is None:
+        if not fault.is_routine:
             continue
         part = fault.counted_in
         hits = damage.outages.select(damage.outages.fault == index)
@@ -45,6 +46,8 @@ def upkeep_table(damage: Damage, layout: Layout, years: Ints) -> pd.DataFrame:
 
 
 def _connected(damage: Damage, layout: Layout, years: Ints) -> Floats:
+    damage = as_operated(damage, layout)
+
     def cutting(hits: Hits) -> Hits:
         return hits.select(damage.where(lambda f: f.mechanism.effect is Effect.DISCONNECTED, hits))
 
@@ -54,7 +57,9 @@ def _connected(damage: Damage, layout: Layout, years: Ints) -> Floats:
         lasts = np.array([fault.years_until_mended for fault in damage.faults])[brief.fault]
         for row, year in enumerate(years):
             out = np.zeros(layout.modules)
-            np.maximum.at(out, brief.module, share_out(year - brief.onset, lasts))
+            np.maximum.at(
+                out, brief.module, share_out(year - brief.onset, lasts) * (brief.start <= year)
+            )
             out[lasting.module[(lasting.start <= year) & (year < lasting.end)]] = 1
             connected[row] -= out.mean()
     brief_share = np.zeros(len(years))

@@ -1,14 +1,15 @@
 """Why an array loses what it does, and what in it is dangerous."""
 
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from simulator.circuit.calibration import Shortfall
-from simulator.circuit.kernel import peak_cell_heat
 from simulator.circuit.parts import ModuleDamage, ModuleDesign
 from simulator.circuit.solve import operating_points
 from simulator.defects.damage import Damage
+from simulator.defects.groups import Groups
 from simulator.defects.histories import Histories
 from simulator.production.array_life import AdditiveLife, CircuitLife, add_by_year
 from simulator.production.hours import (
@@ -20,9 +21,9 @@ from simulator.production.hours import (
 from simulator.production.lifetime import Lifetime
 from simulator.production.outages import outage_losses
 from simulator.production.warmth import reversed_cell_k
-from simulator.production.wiring import Snapshot, Wiring, stc_string_currents
+from simulator.production.wiring import Snapshot, Wiring
 from simulator.scenario.catalogue.mechanisms import Effect
-from simulator.vectors import Floats, Ints
+from simulator.vectors import Bools, Floats, Ints
 
 _COLUMNS = (
     "own_loss_kwh",
@@ -31,10 +32,20 @@ _COLUMNS = (
     "dc_loss_kwh",
     "stc_loss_kw",
     "peak_cell_heat_w",
-    "peak_cell_delta_t_k",
     "blown_fuses",
     "unprotected_modules",
 )
+
+
+class Dangers(NamedTuple):
+    """What the circuit shows of one array. Tables are [year, class of module]."""
+
+    modules: Groups
+    delta_t_k: Floats
+    """Of its hottest cell over a healthy one, in full sun."""
+    unprotected: Bools
+    blown: list[tuple[Ints, int]]
+    """Strings whose fuses blow, with the year."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +56,9 @@ class Diagnosis:
     shortfalls: dict[int, tuple[int, Shortfall]] = field(default_factory=dict)
     kept: tuple[Wiring, Snapshot] | None = None
     """The circuit of the year that was asked for."""
+    dangers: Dangers | None = None
+    lasting_kwh: Floats | float = 0.0
+    """Each year's loss to the faults that no routine repair ends."""
 
     def within(self, years: Ints, kept: Ints) -> "Diagnosis":
         """With nothing to tell of the other years."""
@@ -73,6 +87,8 @@ def diagnose_plant(life: Lifetime, damage: Damage, keep_row: int) -> dict[int, D
     """Each damaged array's, on the equipment that `life` has."""
     found = {n: diagnose(life.arrays[n], held, keep_row) for n, held in life.histories(damage)}
     lasting = {index: diagnosis.loss_kw for index, diagnosis in found.items()}
+    weight_h = life.hardware.plant.weight_h
+    found = {n: replace(own, lasting_kwh=own.loss_kw @ weight_h) for n, own in found.items()}
     for index, outage_kw in outage_losses(life, damage, lasting):
         sound = Diagnosis(np.zeros_like(outage_kw), no_losses(len(life.years)))
         found[index] = found.get(index, sound).plus(outage_kw, life.arrays[index])
@@ -105,6 +121,8 @@ def _diagnose_circuit(life: CircuitLife, histories: Histories, keep_row: int) ->
     loss_kw, left = np.zeros_like(life.healthy_kw), life.energy_left
     own, unlimited, tracked, clipped = np.zeros((4, len(life.years)))
     module_kwh = array.p_mp * array.dc_factor * hardware.weight_h / 1000
+    shape = len(life.years), len(histories.modules.sizes)
+    heat_w, exposed = np.zeros(shape), np.zeros(shape, bool)
     usable_w = np.minimum(life.healthy_dc_w, array.inverter.dc_limit_w)
     for snapshot, (inputs, solved) in life.solved(wiring, with_modules=True):
         rows = snapshot.rows
@@ -126,8 +144,15 @@ def _diagnose_circuit(life: CircuitLife, histories: Histories, keep_row: int) ->
             used_w = np.minimum(damaged_w, array.inverter.dc_limit_w)
             lost_w = usable_w[hours.rows] - used_w
             np.add.at(clipped, hours.rows, lost_w @ hardware.weight_h * sizes)
-        _inspect_at_stc(life, wiring, snapshot, yearly)
-
+        yearly["stc_loss_kw"][rows] = _stc_loss_kw(life, wiring, snapshot)
+        yearly["blown_fuses"][rows] = snapshot.blown_fuses
+        heat_w[rows] = wiring.hottest_cells_w(snapshot)
+        exposed[rows] = [
+            [is_unprotected(d, hardware.design) for d in own] for own in snapshot.damage
+        ]
+    delta_t_k = np.where(heat_w > 0, reversed_cell_k(hardware, heat_w), 0)
+    exposed &= ~wiring.disconnected
+    dangers = Dangers(histories.modules, delta_t_k, exposed, list(wiring.blown_strings()))
     # The parts are found on the DC side, and carried to the meter as their sum was.
     usable_kwh = usable_w @ hardware.weight_h * hardware.inverters / 1000
     mean = life.healthy_kw @ hardware.weight_h / np.maximum(usable_kwh, 1e-30)
@@ -138,8 +163,10 @@ def _diagnose_circuit(life: CircuitLife, histories: Histories, keep_row: int) ->
         "window_loss_kwh": (tracked - unlimited) * to_meter,
         "hidden_by_clipping_kwh": (tracked - clipped) * to_meter,
         "dc_loss_kwh": tracked,
+        "peak_cell_heat_w": heat_w.max(axis=1),
+        "unprotected_modules": exposed @ histories.modules.sizes.astype(float),
     }
-    found = Diagnosis(loss_kw, yearly, wiring.shortfalls, kept)
+    found = Diagnosis(loss_kw, yearly, wiring.shortfalls, kept, dangers)
     if histories.present(Effect.OFF_WHEN_WET):
         return found.plus(life.loss_kw(histories) - loss_kw, life)
     return found
@@ -154,37 +181,12 @@ def stc_loss_kw(life: AdditiveLife, histories: Histories) -> Floats:
     return np.concatenate([_stc_loss_kw(life, wiring, part) for part in wiring.snapshots()])
 
 
-def peak_cell_delta_t_k(life: CircuitLife, histories: Histories) -> Floats:
-    """That column of `diagnose` alone."""
-    wiring, yearly = life.wiring(histories), no_losses(len(life.years))
-    for snapshot in wiring.snapshots():
-        _inspect_at_stc(life, wiring, snapshot, yearly)
-    return yearly["peak_cell_delta_t_k"]
-
-
 def _stc_loss_kw(life: CircuitLife, wiring: Wiring, snapshot: Snapshot) -> Floats:
     circuit, inputs = snapshot.circuit, np.union1d(snapshot.inputs, snapshot.sound_input)
     power = np.zeros(len(circuit.kind))
     power[inputs] = operating_points(circuit, inputs, life.hardware.stc_cell).power_w[:, 0]
     lost_w = (power[snapshot.sound_input] - power[snapshot.inputs]) @ wiring.inputs.sizes
     return np.asarray(lost_w * life.ageing[snapshot.rows] / 1000)
-
-
-def _inspect_at_stc(
-    life: CircuitLife, wiring: Wiring, snapshot: Snapshot, yearly: dict[str, Floats]
-) -> None:
-    hardware, circuit = life.hardware, snapshot.circuit
-    inputs = np.union1d(snapshot.inputs, snapshot.sound_input)
-    yearly["stc_loss_kw"][snapshot.rows] = _stc_loss_kw(life, wiring, snapshot)
-    yearly["blown_fuses"][snapshot.rows] = snapshot.blown_fuses
-    currents = stc_string_currents(hardware, circuit, inputs)
-    for row, in_year, states in zip(snapshot.rows, snapshot.inputs, snapshot.damage, strict=True):
-        heat = peak_cell_heat(circuit, in_year, currents, hardware.stc_cell[0])
-        yearly["peak_cell_heat_w"][row] = heat
-        yearly["peak_cell_delta_t_k"][row] = reversed_cell_k(hardware, heat) if heat > 0 else 0
-        unprotected = [is_unprotected(state, hardware.design) for state in states]
-        exposed = unprotected & ~wiring.disconnected[row]
-        yearly["unprotected_modules"][row] = exposed @ wiring.histories.modules.sizes
 
 
 def is_unprotected(damage: ModuleDamage, design: ModuleDesign) -> bool:

@@ -7,6 +7,7 @@ cost still follows the number of damaged strings, though every string now differ
 from dataclasses import dataclass
 from functools import lru_cache
 from math import ceil
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -39,6 +40,11 @@ class Filling:
     voltage: Floats
     mismatch_pct: float
     """Of a year's DC energy."""
+
+
+_FILLINGS: WeakKeyDictionary[Hardware, dict[tuple[FlashSample, bool], Filling]] = (
+    WeakKeyDictionary()
+)
 
 
 def expected_share(hardware: Hardware, ageing: float) -> float:
@@ -87,7 +93,10 @@ class FlashedArray:
 
     @property
     def filling(self) -> Filling:
-        key, known = (self._flashed.sample, self._flashed.harsh), self._hardware.fillings
+        key, known = (
+            (self._flashed.sample, self._flashed.harsh),
+            _FILLINGS.setdefault(self._hardware, {}),
+        )
         if key not in known:
             known[key] = fill(self._hardware, *key)
         return known[key]

@@ -1,7 +1,6 @@
 """One array as the circuit sees it. Built once for a plant and shared by all its cases."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,7 +12,6 @@ from simulator.circuit.solve import OperatingPoints, operating_points
 from simulator.conventions import STC_C, STC_W_M2
 from simulator.defects.ageing import share_after_lid
 from simulator.defects.faults import Fault
-from simulator.defects.flashed import FlashSample
 from simulator.plant.healthy import HealthyArray, HealthyPlant
 from simulator.plant.stuck import stuck_array
 from simulator.production.module_states import steps_of
@@ -21,9 +19,6 @@ from simulator.production.other_light import LikeHours, like_hours
 from simulator.scenario.catalogue.modules import breakdown_voltage_v
 from simulator.scenario.catalogue.types import CatalogueName
 from simulator.vectors import Floats, Ints
-
-if TYPE_CHECKING:
-    from simulator.production.flashed import Filling
 
 
 class Hardware:
@@ -54,7 +49,6 @@ class Hardware:
         """The array as it should be, and then at each angle at which a tracker has stuck."""
         self._angles: list[float] = []
         self._like_hours: dict[tuple[int, ...], LikeHours] = {}
-        self.fillings: dict[tuple[FlashSample, bool], Filling] = {}
 
     def sky_of(self, fault: Fault) -> int:
         """Which of `skies` a stuck tracker has."""

@@ -9,12 +9,14 @@ import numpy as np
 from simulator.defects.damage import Damage
 from simulator.defects.flashed import Flashed
 from simulator.defects.histories import Histories, trace_histories
+from simulator.defects.jobs import as_operated
 from simulator.defects.layout import Layout
 from simulator.errors import Key
 from simulator.plant.healthy import HealthyPlant
 from simulator.production.array_life import AdditiveLife, CircuitLife
 from simulator.production.flashed import FlashedArray
 from simulator.production.hardware import Hardware
+from simulator.production.memory import RememberingLife
 from simulator.production.outages import Losses, outage_losses
 from simulator.scenario.catalogue.modules import traits
 from simulator.scenario.catalogue.types import CatalogueName
@@ -56,15 +58,26 @@ class PlantHardware:
 
 
 class Lifetime:
-    """`ageing` is the share of year-1 power left in each of `years`."""
+    """`ageing` is the share of year-1 power left in each year from 1. A life that `remembers`
+    solves no MPPT input twice."""
 
-    def __init__(self, hardware: PlantHardware, model: Model, years: Ints, ageing: Floats) -> None:
-        self.hardware, self.model, self.years, self.ageing = hardware, model, years, ageing
-        life = CircuitLife if model == "circuit" else AdditiveLife
-        own_rows = [np.maximum(np.arange(len(years)) - (y - 1), 0) for y in hardware.first_years]
+    def __init__(
+        self,
+        hardware: PlantHardware,
+        model: Model,
+        years: Ints,
+        ageing: Floats,
+        remembers: bool = False,
+    ) -> None:
+        self.hardware, self.model, self.years, self.remembers = hardware, model, years, remembers
+        self._by_age, self.ageing, self.layout = ageing, ageing[years - 1], hardware.layout
+        wired = RememberingLife if remembers else CircuitLife
+        life = wired if model == "circuit" else AdditiveLife
         self.arrays: Sequence[AdditiveLife] = [
-            life(array, years, ageing[own_rows[index]], hardware.flashed_arrays.get(index))
-            for index, array in enumerate(hardware.arrays)
+            life(array, years, ageing[np.maximum(years - first, 0)], hardware.flashed_arrays.get(n))
+            for n, (array, first) in enumerate(
+                zip(hardware.arrays, hardware.first_years, strict=True)
+            )
         ]
         self._eras: dict[Key, Lifetime] = {}
         self._flashed: Lifetime | None = None
@@ -78,24 +91,24 @@ class Lifetime:
         ):
             return self
         if self._flashed is None or self._flashed.hardware.flashed != flashed:
-            ageing = float(self.ageing[self.years.tolist().index(flashed.sample.year)])
-            hardware = self.hardware.as_flashed(flashed, ageing)
-            self._flashed = Lifetime(hardware, self.model, self.years, self.ageing)
+            ageing = float(self._by_age[flashed.sample.year - 1])
+            self._flashed = self._on(self.hardware.as_flashed(flashed, ageing))
         return self._flashed
 
-    def in_rows(self, rows: Ints | slice) -> "Lifetime":
+    def in_rows(self, rows: Ints | slice, model: Model | None = None) -> "Lifetime":
         """Some of its years."""
-        return Lifetime(self.hardware, self.model, self.years[rows], self.ageing[rows])
+        model, years = model or self.model, self.years[rows]
+        return Lifetime(self.hardware, model, years, self._by_age, self.remembers)
+
+    def _on(self, hardware: PlantHardware) -> "Lifetime":
+        return Lifetime(hardware, self.model, self.years, self._by_age, self.remembers)
 
     def in_era(self, key: Key) -> "Lifetime":
         """The same life with a measure's equipment, which ages from its own first year."""
         if not key:
             return self
         if key not in self._eras:
-            assert self.years[0] == 1
-            self._eras[key] = Lifetime(
-                self.hardware.in_era(key), self.model, self.years, self.ageing
-            )
+            self._eras[key] = self._on(self.hardware.in_era(key))
         return self._eras[key]
 
     @cached_property
@@ -108,7 +121,7 @@ class Lifetime:
         if damage.eras:
             stages = damage.stages()
             return np.vstack([self.in_era(key).output_kw(own)[rows] for rows, key, own in stages])
-        life = self.as_flashed(damage.flashed)
+        life, damage = self.as_flashed(damage.flashed), as_operated(damage, self.hardware.layout)
         lasting = life.lasting_losses(damage)
         outages = (loss_kw for _, loss_kw in outage_losses(life, damage, lasting))
         return life.less([*lasting.values(), *outages])

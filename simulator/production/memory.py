@@ -1,9 +1,9 @@
 """Remembers solved MPPT inputs. A plan's many variants differ in few of them."""
 
 from collections import defaultdict
-from collections.abc import Sequence
 from itertools import count
 from threading import Lock
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -13,7 +13,6 @@ from simulator.defects.groups import Marks, scrambled
 from simulator.production.array_life import CircuitLife
 from simulator.production.hardware import Hardware
 from simulator.production.hours import solve_inputs
-from simulator.production.lifetime import Lifetime
 from simulator.production.wiring import Snapshot
 from simulator.vectors import Ints
 
@@ -24,22 +23,20 @@ _BYTES_PER_ENTRY = 120
 class SolvedInputs:
     """Of one array. Threads share it, and wait for each other only to file and fetch."""
 
-    def __init__(self, hardware: Hardware) -> None:
-        self._hardware, self._lock, self._store = hardware, Lock(), _Store()
-        self._quantities = 1 + hardware.array.inverter.needs_voltage
+    def __init__(self) -> None:
+        self._lock, self._store = Lock(), _Store()
 
-    def solve(self, circuit: Circuit, inputs: Ints) -> list[Solved]:
+    def solve(self, hardware: Hardware, circuit: Circuit, inputs: Ints) -> list[Solved]:
         marks = _marks(circuit)[inputs]
         with self._lock:
             if self._store.size_bytes > _MOST_BYTES:
                 self._store = _Store()
             store = self._store
             new = np.flatnonzero([mark not in store.places for mark in marks.tolist()])
-        levels = solve_inputs(self._hardware, circuit, inputs[new]) if len(new) else []
+        levels = solve_inputs(hardware, circuit, inputs[new]) if len(new) else []
         with self._lock:
             for level in levels:
-                needed = level._replace(ratios=level.ratios[: self._quantities].copy())
-                store.add(marks[new[level.inputs]], needed)
+                store.add(marks[new[level.inputs]], level)
             return store.fetch(marks)
 
 
@@ -73,26 +70,14 @@ class _Store:
         ]
 
 
-class _RememberingLife(CircuitLife):
-    memory: SolvedInputs
+_MEMORIES: WeakKeyDictionary[Hardware, SolvedInputs] = WeakKeyDictionary()
 
+
+class RememberingLife(CircuitLife):
     def solve(self, snapshot: Snapshot) -> tuple[Ints, list[Solved]]:
         inputs = np.setdiff1d(snapshot.inputs, snapshot.sound_input)
-        return inputs, self.memory.solve(snapshot.circuit, inputs)
-
-
-def remembering(life: Lifetime, first_year: int, memories: Sequence[SolvedInputs]) -> Lifetime:
-    """The same life from that year on, with a memory for each array."""
-    rows = slice(first_year - 1, None)
-    own = life.in_rows(rows)
-    if life.model == "circuit":
-        own.arrays = arrays = [
-            _RememberingLife(array.hardware, own.years, own.ageing, array.flashed)
-            for array in own.arrays
-        ]
-        for array, memory in zip(arrays, memories, strict=True):
-            array.memory = memory
-    return own
+        memory = _MEMORIES.setdefault(self.hardware, SolvedInputs())
+        return inputs, memory.solve(self.hardware, snapshot.circuit, inputs)
 
 
 def _marks(circuit: Circuit) -> Marks:

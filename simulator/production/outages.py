@@ -1,31 +1,39 @@
 """What faults cost in the days until they are mended. An outage may fall in any season."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
 from simulator.defects.arrival import share_out, years_out
 from simulator.defects.damage import Damage, Hits, Recurring, join_hits
 from simulator.defects.histories import trace_histories
+from simulator.defects.jobs import shutdown_hours
+from simulator.defects.layout import Layout
+from simulator.production.array_life import AdditiveLife
 from simulator.scenario.catalogue.mechanisms import Effect
-from simulator.vectors import Floats
-
-if TYPE_CHECKING:
-    from simulator.production.lifetime import Lifetime
+from simulator.vectors import Floats, Ints
 
 Losses = dict[int, Floats]
 """By array, as [year, hour]."""
 
 
-def outage_losses(
-    life: "Lifetime", damage: Damage, lasting: Losses
-) -> Iterator[tuple[int, Floats]]:
+class Plant(Protocol):
+    """What is needed of a `Lifetime`."""
+
+    years: Ints
+    arrays: Sequence[AdditiveLife]
+    layout: Layout
+
+    def lasting_losses(self, damage: Damage) -> Losses: ...
+
+
+def outage_losses(life: Plant, damage: Damage, lasting: Losses) -> Iterator[tuple[int, Floats]]:
     """What arrays lose beyond `lasting`, the loss to the faults that nobody mends."""
     for share, hits in _periods(damage):
-        struck = np.unique(life.hardware.layout.array_of(hits.module))
-        beneath = np.isin(life.hardware.layout.array_of(damage.hits.module), struck)
+        struck = np.unique(life.layout.array_of(hits.module))
+        beneath = np.isin(life.layout.array_of(damage.hits.module), struck)
         both = Damage(damage.faults, join_hits([damage.hits.select(beneath), hits]))
         for index, loss_kw in life.lasting_losses(both).items():
             yield index, share * (loss_kw - lasting.get(index, 0))
@@ -33,6 +41,11 @@ def outage_losses(
         out = parts_out(damage, recurring)[life.years - 1, None]
         for index, loss_kw in loss_of_one(life, damage, recurring, lasting).items():
             yield index, out * loss_kw
+    stopped_h = shutdown_hours(damage, life.layout)[:, life.years - 1]
+    for index in np.flatnonzero(stopped_h.any(axis=1)).tolist():
+        array = life.arrays[index]
+        string_hours = array.hardware.weight_h.sum() * life.layout.arrays[index].strings
+        yield index, stopped_h[index, :, None] / string_hours * array.healthy_kw
 
 
 def parts_out(damage: Damage, recurring: Recurring) -> Floats:
@@ -42,9 +55,9 @@ def parts_out(damage: Damage, recurring: Recurring) -> Floats:
     return np.convolve(recurring.failures, shares)[: len(recurring.failures)]
 
 
-def loss_of_one(life: "Lifetime", damage: Damage, recurring: Recurring, lasting: Losses) -> Losses:
+def loss_of_one(life: Plant, damage: Damage, recurring: Recurring, lasting: Losses) -> Losses:
     """With one part out all year, wherever chance may put it."""
-    fault, layout = damage.faults[recurring.fault], life.hardware.layout
+    fault, layout = damage.faults[recurring.fault], life.layout
     shares = recurring.at_risk / max(recurring.at_risk.sum(), 1)
     own_years = np.arange(1, years_out(fault) + 1)
     steady = replace(
@@ -78,9 +91,9 @@ def loss_of_one(life: "Lifetime", damage: Damage, recurring: Recurring, lasting:
     return losses
 
 
-def _apart(life: "Lifetime", index: int, lasting: Hits, examples: list[Hits]) -> tuple[Hits, Hits]:
+def _apart(life: Plant, index: int, lasting: Hits, examples: list[Hits]) -> tuple[Hits, Hits]:
     """Each example on a copy of the array of its own, with the lasting faults of its inverters."""
-    layout = life.hardware.layout
+    layout = life.layout
     inverter = layout.part_of("inverter", lasting.module)
     beneath, failed = [], []
     for copy, example in enumerate(examples):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from simulator.circuit.calibration import Shortfall
-from simulator.circuit.kernel import Circuit, string_currents
+from simulator.circuit.kernel import Circuit, module_heat, string_currents
 from simulator.circuit.netlist import Netlist
 from simulator.circuit.parts import SOUND, ModuleDamage
 from simulator.circuit.solve import operating_points
@@ -34,6 +34,10 @@ class Snapshot:
     sound_input: int
     damage: list[list[ModuleDamage]]
     blown_fuses: Ints
+    strings: Ints
+    """Negative where a string is open, as are `members`."""
+    members: Ints
+    """Each module as it is in its string."""
 
 
 class Wiring:
@@ -63,10 +67,38 @@ class Wiring:
             rows = np.arange(first, min(first + self.years_at_once, len(self.years)))
             damage = [self._module_damage(row) for row in rows.tolist()]
             while True:
-                snapshot, strings = self._wire(rows, damage, with_modules)
-                if not self._blow_fuses(snapshot, strings):
+                snapshot = self._wire(rows, damage, with_modules)
+                if not self._blow_fuses(snapshot):
                     break
             yield snapshot
+
+    def blown_strings(self) -> Iterator[tuple[Ints, int]]:
+        """After `snapshots`: the array's strings whose fuses blow, with each year of that."""
+        strings, inputs = self.strings, self.inputs
+        holder = np.searchsorted(inputs.ids, strings.ids // self.hardware.input_strings)
+        for (input_class, string_class), blown in self.blown.items():
+            chosen = (inputs.classes[holder] == input_class) & (strings.classes == string_class)
+            for year in self.years[np.diff(blown.astype(int), prepend=0) > 0].tolist():
+                yield strings.ids[chosen], year
+
+    def hottest_cells_w(self, snapshot: Snapshot) -> Floats:
+        """[year, class of module]: what its hottest cell absorbs at STC, in the string that
+        drives most current through such a module."""
+        circuit, cell = snapshot.circuit, self.hardware.stc_cell[0]
+        currents = stc_string_currents(self.hardware, circuit, np.unique(snapshot.inputs))
+        owner = np.repeat(np.arange(len(circuit.kind)), np.diff(circuit.first_child))
+        held = [(n, kind) for n, own in enumerate(self.strings.contents) for kind, _ in own]
+        string, module = np.array(held).T
+        amps = np.zeros(snapshot.members.shape)
+        for row, (inputs, strings) in enumerate(
+            zip(snapshot.inputs, snapshot.strings, strict=True)
+        ):
+            links, highest = np.isin(owner, inputs, kind="table"), np.zeros(len(circuit.kind) + 1)
+            np.maximum.at(highest, circuit.child[links], currents[links])
+            np.maximum.at(amps[row], module, highest[strings[string]])
+        heat_w, is_live = np.zeros(amps.shape), (amps > 0) & (snapshot.members != _OPEN)
+        heat_w[is_live] = module_heat(circuit, snapshot.members[is_live], amps[is_live], cell)[1]
+        return np.maximum(heat_w, 0)
 
     def _module_damage(self, row: int) -> list[ModuleDamage]:
         histories = self.histories
@@ -91,13 +123,11 @@ class Wiring:
                 self.shortfalls.setdefault(index, (int(self.years[row]), shortfall))
         return damage
 
-    def _wire(
-        self, rows: Ints, damage: list[list[ModuleDamage]], with_modules: bool
-    ) -> tuple[Snapshot, list[list[int]]]:
+    def _wire(self, rows: Ints, damage: list[list[ModuleDamage]], with_modules: bool) -> Snapshot:
         netlist = Netlist(self.hardware.design)
         sound_module = netlist.module(SOUND)
         sound_string = netlist.string([(sound_module, self.hardware.string_modules)])
-        all_strings, inputs, alone, fuses = [], [], [], []
+        members, all_strings, inputs, alone, fuses = [], [], [], [], []
         for row, states in zip(rows.tolist(), damage, strict=True):
             modules = [
                 _OPEN if off else netlist.module(state)
@@ -105,11 +135,9 @@ class Wiring:
             ]
             strings = []
             for held, sound in zip(self.strings.contents, self._sound_modules, strict=True):
-                members = [(modules[kind], count) for kind, count in held]
-                is_open = min(members)[0] == _OPEN
-                strings.append(
-                    _OPEN if is_open else netlist.string([*members, (sound_module, sound)])
-                )
+                own = [(modules[kind], count) for kind, count in held]
+                is_open = min(own)[0] == _OPEN
+                strings.append(_OPEN if is_open else netlist.string([*own, (sound_module, sound)]))
             blown = {place for place, when in self.blown.items() if when[row]}
             inputs.append(
                 [
@@ -126,12 +154,13 @@ class Wiring:
             )
             chosen = modules if with_modules else []
             alone.append([netlist.input([] if m == _OPEN else [(m, 1)]) for m in chosen])
+            members.append(modules)
             all_strings.append(strings)
             fuses.append(
                 sum(self.inputs.sizes[n] * dict(self.inputs.contents[n])[kind] for n, kind in blown)
             )
         sound_input = self.hardware.sound_input(netlist)
-        snapshot = Snapshot(
+        return Snapshot(
             rows=rows,
             circuit=netlist.circuit(),
             inputs=np.array(inputs, np.int64),
@@ -139,10 +168,11 @@ class Wiring:
             sound_input=sound_input,
             damage=damage,
             blown_fuses=np.array(fuses, np.int64),
+            strings=np.array(all_strings, np.int64),
+            members=np.array(members, np.int64),
         )
-        return snapshot, all_strings
 
-    def _blow_fuses(self, snapshot: Snapshot, strings: list[list[int]]) -> bool:
+    def _blow_fuses(self, snapshot: Snapshot) -> bool:
         """Opens each input's first and worst overloaded string, and says whether there was one."""
         hardware, circuit = self.hardware, snapshot.circuit
         if not can_blow_fuses(hardware):
@@ -158,7 +188,7 @@ class Wiring:
         for number in np.flatnonzero(hit.any(axis=0)).tolist():
             row = int(hit[:, number].argmax())
             for kind, _ in self.inputs.contents[number]:
-                if strings[row][kind] == worst[snapshot.inputs[row, number]]:
+                if snapshot.strings[row, kind] == worst[snapshot.inputs[row, number]]:
                     self._blow(number, kind, int(self.years[snapshot.rows[row]]))
         return True
 

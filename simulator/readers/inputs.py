@@ -146,3 +146,7 @@ def _in_reading_order(problems: Iterable[Problem], tree: Node) -> tuple[Problem,
 def _fingerprint(path: Path) -> InputFile:
     with path.open("rb") as file:
         return InputFile(path, hashlib.file_digest(file, "sha256").hexdigest())
+
+
+def with_money(inputs: Inputs, changes: object) -> Inputs:
+    raise NotImplementedError

@@ -29,21 +29,22 @@ def csv_files(document: Document) -> dict[str, bytes]:
         for part in section.shown(Show.CSV):
             table = _figures_table(part) if isinstance(part, Figures) else part
             if isinstance(table, Table):
-                slug = "-".join(re.findall(r"[^\W_]+", (table.title or section.title).lower()))
+                title = table.released_as or table.title or section.title
+                slug = "-".join(re.findall(r"[^\W_]+", title.lower()))
                 stem = unique_name(slug or "table", [*files, *_WINDOWS_DEVICES], 60, "-{}")
                 files[stem] = _csv_bytes(table)
     return {f"{stem}.csv": content for stem, content in files.items()}
 
 
 def _figures_table(figures: Figures) -> Table:
-    rows = [[c.heading, value, c.unit] for c, value in figures.items if Show.CSV in c.show]
+    rows = [[c.released_as or c.heading, v, c.unit] for c, v in figures.items if Show.CSV in c.show]
     return Table(figures.title, [Column("Figure"), Column("Value"), Column("Unit")], rows)
 
 
 def _csv_bytes(table: Table) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(_field(with_unit(column.heading, column.unit)) for column in table.columns)
+    writer.writerow(_field(with_unit(c.released_as or c.heading, c.unit)) for c in table.columns)
     writer.writerows(map(_field, row) for row in table.rows)
     return text.getvalue().encode("utf-8-sig")
 

@@ -82,6 +82,8 @@ class Column:
     """Text in a fixed-width font, with its spaces kept."""
     range_name: str = ""
     """A name in the workbook for this column's cells, which formulas may use."""
+    released_as: str = ""
+    """The heading that CSV files keep, since programs read them."""
 
 
 @dataclass(frozen=True)
@@ -96,6 +98,8 @@ class Table:
     show: Show = Show.FILES
     is_detail: bool = False
     """Treat it as long, however few rows it has."""
+    released_as: str = ""
+    """The title that still names its CSV file."""
 
     def __post_init__(self) -> None:
         if any(len(row) != len(self.columns) for row in self.rows):

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from functools import cache
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -35,16 +35,17 @@ def against_measured(
     if block is None:
         return None
     with simulation.inputs.locating():
-        measurement = measure(simulation.inputs, "measured")
+        measurement = simulation.solver.kept(
+            "measured", lambda: measure(simulation.inputs, "measured")
+        )
         observer = _Observer(simulation, block, measurement)
     rows, expected = {}, {}
     for name, energy in energy_kwh.items():
-        total = math.nan
-        if measurement.daily is None:
-            rate = observer.flash_rate(simulation.damages.get(name, NO_DAMAGE))
-        else:
-            expected[name] = observer.daily(energy)
-            rate, total = observer.rate_and_total(expected[name])
+        damage = simulation.damages.get(name, NO_DAMAGE)
+        shown = partial(observer.of_case, damage, energy)
+        rate, total, daily = simulation.solver.kept("observed", shown, damage)
+        if daily is not None:
+            expected[name] = daily
         allowed = measurement.rate.allows(rate) and (
             measurement.total is None or measurement.total.allows(total)
         )
@@ -73,6 +74,12 @@ class _Observer:
             )
         self.years = simulation.years[:last_year]
         self.ageing = simulation.lifetime.ageing[:last_year]
+
+    def of_case(self, damage: Damage, energy_kwh: Floats) -> tuple[float, float, pd.Series | None]:
+        if self.measurement.daily is None:
+            return self.flash_rate(damage), math.nan, None
+        daily = self.daily(energy_kwh)
+        return *self.rate_and_total(daily), daily
 
     def daily(self, energy_kwh: Floats) -> pd.Series:
         """Ageing runs through the year; defects change where one year meets the next."""
@@ -128,8 +135,10 @@ def _fit(simulation: Simulation, observer: _Observer, fit: Fit) -> FittedDefect:
             return simulation.place(fit.case, recount.defects(value))
         return damage.with_loss(index, fit.vary, value)
 
-    @cache
     def shows(value: float) -> float:
+        return simulation.solver.kept(("fit", value), lambda: observed(value), damage)
+
+    def observed(value: float) -> float:
         """Infinite where the plant has no room for so many."""
         try:
             return observer.shows(damage_at(value))
@@ -147,9 +156,9 @@ def _fit(simulation: Simulation, observer: _Observer, fit: Fit) -> FittedDefect:
         low = high = None
     npv_loss = None
     if value is not None:
-        life = simulation.lifetime
-        outputs = life.healthy_kw, life.output_kw(damage_at(value))
-        npv_loss = simulation.appraise(outputs[0]).npv - simulation.appraise(outputs[1]).npv
+        fitted = simulation.solver.kept(("fitted", value), partial(damage_at, value), damage)
+        output_kw = simulation.solver.output_kw(fitted)
+        npv_loss = simulation.healthy.npv - simulation.appraise(output_kw).npv
     key = recount.key if counted else fit.vary
     return FittedDefect(fit.case, damage.faults[index].name, key, value, low, high, npv_loss)
 

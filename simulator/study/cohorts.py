@@ -1,17 +1,23 @@
 """The cost priority number of each cohort: the modules that one defect hits in one year."""
 
+from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import asdict, replace
+from dataclasses import asdict, astuple, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from simulator.defects.damage import NEVER, Damage, Hits
+from simulator.defects.faults import Fault
 from simulator.economics.cpn import Cpn, cohort_cpn
-from simulator.maintenance.prices import cheapest, full_price
+from simulator.errors import Key
+from simulator.maintenance.bill import priced
+from simulator.maintenance.prices import cheapest
+from simulator.maintenance.schedule import as_they_come, recurring_jobs
 from simulator.production.lifetime import Lifetime
+from simulator.scenario.catalogue.remedies import Remedy
 from simulator.study.simulation import Simulation
-from simulator.vectors import Floats
 
 COLUMNS = (
     "fault",
@@ -30,58 +36,77 @@ COLUMNS = (
 )
 
 
-def cohort_table(
-    simulation: Simulation, damage: Damage, healthy_kwh: Floats, price_per_kwh: Floats
-) -> tuple[pd.DataFrame, Cpn]:
-    """The lasting faults first, by fault and year, and then those that are mended as routine."""
-    repair, layout = simulation.scenario.repair, simulation.hardware.layout
+class Cohort(NamedTuple):
+    """What no price changes."""
+
+    fault: int
+    year: int
+    modules: float
+    own_loss: float
+    multiplier: float
+    yield_against_mean: float
+
+
+def cohorts_of(simulation: Simulation, damage: Damage, era: Key = ()) -> list[Cohort]:
+    """The lasting faults first, by fault and year, and then those that are repaired as routine."""
+    life = simulation.lifetime.in_era(era)
+    return simulation.solver.kept(("cohorts", era), lambda: list(_cohorts(life, damage)), damage)
+
+
+def cohort_table(simulation: Simulation, damage: Damage, era: Key = ()) -> tuple[pd.DataFrame, Cpn]:
+    """Its parts and prices are those of a log in which each fault is repaired as it comes."""
+    repair, layout, sales = (
+        simulation.scenario.repair,
+        simulation.hardware.in_era(era).layout,
+        simulation.healthy.sales,
+    )
+    price_per_kwh = simulation.tariff.value_per_kwh(sales)
+
+    def remedy_for(fault: Fault, _year: int) -> Remedy:
+        return cheapest(repair, fault)
+
+    jobs = [
+        *as_they_come(damage.faults, damage.hits, "plan", remedy_for),
+        *as_they_come(damage.faults, damage.outages, "routine", remedy_for),
+        *recurring_jobs(damage, remedy_for),
+    ]
+    bill = defaultdict(list)
+    for item in priced(jobs, damage, layout):
+        bill[id(item.fault), item.year].append(item)
     rows, total = [], Cpn()
-    for cohort, year, times, (own_loss, multiplier) in _cohorts(simulation, damage):
-        fault = damage.faults[cohort.fault[0]]
-        modules = times * len(np.unique(cohort.module))
-        parts = times * layout.count(fault.mechanism.acts_on, cohort.module)
-        energy = float(healthy_kwh[year - 1]) * _yield_against_mean(simulation, cohort)
-        price, remedy = float(price_per_kwh[year - 1]), cheapest(repair, fault)
-        days = fault.spec.mended_after_days
-        fix_cost = parts * full_price(repair, remedy, fault.units)
-        share = modules / layout.modules
+    for index, year, modules, own_loss, multiplier, ratio in cohorts_of(simulation, damage, era):
+        fault = damage.faults[index]
+        work, days = bill[id(fault), year], fault.spec.mended_after_days
+        energy, price = float(sales.energy_kwh[year - 1]) * ratio, float(price_per_kwh[year - 1])
+        fix_cost, share = sum(item.cost(repair) for item in work), modules / layout.modules
         cpn = cohort_cpn(repair, share, own_loss, multiplier, energy, price, fix_cost, days)
-        facts = (
-            int(cohort.fault[0]),
-            fault.name,
-            year,
-            modules,
-            100 * own_loss,
-            multiplier,
-            energy,
-            price,
-        )
-        rows.append((*facts, remedy.name, parts, fault.units, days, *asdict(cpn).values()))
+        facts = index, fault.name, year, modules, 100 * own_loss, multiplier, energy, price
+        fix = sum(item.parts for item in work), work[0].units if work else fault.units
+        rows.append((*facts, remedy_for(fault, year).name, *fix, days, *astuple(cpn)))
         total += cpn
     return pd.DataFrame(rows, columns=COLUMNS), total
 
 
-def _cohorts(
-    simulation: Simulation, damage: Damage
-) -> Iterator[tuple[Hits, int, float, tuple[float, float]]]:
-    """Each with its year, how many times it counts, and its own loss and multiplier."""
-    last_year = simulation.scenario.years
+def _cohorts(life: Lifetime, damage: Damage) -> Iterator[Cohort]:
+    def cohort(hits: Hits, year: int) -> Cohort:
+        losses = _loss_and_multiplier(life, damage, hits, year)
+        modules, ratio = len(np.unique(hits.module)), _yield_against_mean(life, hits)
+        return Cohort(int(hits.fault[0]), year, modules, *losses, ratio)
+
     for hits in (damage.hits, damage.outages):
         for number in np.unique(hits.fault * NEVER + hits.onset).tolist():
             fault, year = divmod(number, NEVER)
-            cohort = hits.select((hits.fault == fault) & (hits.onset == year))
-            if year <= last_year:
-                yield cohort, year, 1, _loss_and_multiplier(simulation, damage, cohort, year)
+            if year <= life.years[-1]:
+                yield cohort(hits.select((hits.fault == fault) & (hits.onset == year)), year)
     for recurring in (recurring for recurring in damage.recurring if recurring.examples):
-        example = recurring.examples[len(recurring.examples) // 2]
-        losses = _loss_and_multiplier(simulation, damage, example, 1)
+        one = cohort(recurring.examples[len(recurring.examples) // 2], 1)
         for row in np.flatnonzero(recurring.failures).tolist():
-            yield example, row + 1, float(recurring.failures[row]), losses
+            yield one._replace(year=row + 1, modules=one.modules * float(recurring.failures[row]))
 
 
-def _yield_against_mean(simulation: Simulation, cohort: Hits) -> float:
+def _yield_against_mean(life: Lifetime, cohort: Hits) -> float:
     """Where arrays differ, a module's downtime costs what its own array would have given."""
-    plant, layout = simulation.plant, simulation.hardware.layout
+    plant, layout = life.hardware.plant, life.hardware.layout
     energy = np.array([array.ac_kw @ plant.weight_h for array in plant.arrays])
     per_module = energy / np.diff(layout.first_module)
     mean = per_module[layout.array_of(np.unique(cohort.module))].mean()
@@ -89,24 +114,24 @@ def _yield_against_mean(simulation: Simulation, cohort: Hits) -> float:
 
 
 def _loss_and_multiplier(
-    simulation: Simulation, damage: Damage, hits: Hits, year: int
+    life: Lifetime, damage: Damage, hits: Hits, year: int
 ) -> tuple[float, float]:
     """The mean module's own loss when new, and the plant's loss in that year over the modules'."""
-    hardware, weight_h = simulation.hardware, simulation.plant.weight_h
-    years, ageing = np.array([year]), simulation.lifetime.ageing[year - 1 : year]
+    hardware, weight_h = life.hardware, life.hardware.plant.weight_h
+    years, ageing = np.array([year]), life.ageing
     faults = tuple(replace(fault, halts=()) for fault in damage.faults)
-    cohort = Damage(faults, hits._replace(end=np.full(len(hits.end), NEVER)))
-    new = Lifetime(hardware, "additive", years, np.ones(1))
+    cohort = Damage(faults, hits.anew(hits.onset))
+    new = Lifetime(hardware, "additive", years, np.ones(len(ageing)))
     lost = sum(
         float(loss_kw[0] @ weight_h / (new.arrays[index].module_kw @ weight_h))
         for index, loss_kw in new.lasting_losses(cohort).items()
     )
     own_loss = lost / len(np.unique(hits.module))
-    if simulation.model == "additive" or lost == 0 or ageing[0] == 0:
+    if life.model == "additive" or lost == 0 or ageing[year - 1] == 0:
         return own_loss, 1.0
 
-    def share_lost(life: Lifetime) -> float:
-        return float(1 - life.output_kw(cohort)[0] @ weight_h / (life.healthy_kw[0] @ weight_h))
+    def share_lost(one: Lifetime) -> float:
+        return float(1 - one.output_kw(cohort)[0] @ weight_h / (one.healthy_kw[0] @ weight_h))
 
     added_up = share_lost(Lifetime(hardware, "additive", years, ageing))
     wired = share_lost(Lifetime(hardware, "circuit", years, ageing))

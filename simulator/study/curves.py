@@ -9,6 +9,7 @@ from simulator.circuit.netlist import Netlist
 from simulator.circuit.solve import iv_curve, operating_points
 from simulator.conventions import STC_C, STC_W_M2
 from simulator.defects.damage import NO_DAMAGE
+from simulator.defects.jobs import as_operated
 from simulator.defects.layout import Layout
 from simulator.errors import InputError, Problem
 from simulator.production.array_life import CircuitLife
@@ -32,7 +33,7 @@ def case_curve(
     stages = simulation.damages.get(case, NO_DAMAGE).stages()
     key, damage = next((k, own) for rows, k, own in stages if year in simulation.years[rows])
     life, wired = simulation.lifetime.in_era(key).as_flashed(damage.flashed), []
-    for index, histories in life.histories(damage):
+    for index, histories in life.histories(as_operated(damage, life.layout)):
         array = life.arrays[index]
         assert isinstance(array, CircuitLife)
         wiring = array.wiring(histories)

@@ -60,10 +60,9 @@ def flash_result(simulation: Simulation, case: str, npv_loss: float) -> FlashRes
     modules = _module_table(flashed, arrays[flashed.arrays[0]] if is_wired else None)
     readings = {}
     if is_wired:
-        amounts = simulation.amounts(case, damage)
-        output_kw = simulation.lifetime.output_kw(damage.with_flashed(harsh=True))
-        healthy = simulation.appraise(simulation.lifetime.healthy_kw)
-        other = healthy.npv - simulation.appraise(output_kw, amounts=amounts).npv
+        output_kw = simulation.solver.output_kw(damage.with_flashed(harsh=True))
+        harsh = simulation.appraise(output_kw, simulation.account(damage).amounts)
+        other = simulation.healthy.npv - harsh.npv
         readings = dict(zip(sample.readings, (npv_loss, other), strict=True))
     mean_w, expected_w = float(sample.power_w.mean()), mean([a.expected_w for a in arrays.values()])
     return FlashResult(

@@ -10,24 +10,29 @@ from simulator.defects.damage import NEVER, Damage, Hits, join_hits
 from simulator.defects.faults import Fault
 from simulator.errors import Problem
 from simulator.maintenance.prices import cheapest
+from simulator.maintenance.safety import may_run_hot, unsafe_delta_t_k, waiting_for_repair
 from simulator.production.diagnosis import Diagnosis
-from simulator.readers.inputs import Inputs
+from simulator.production.solver import Stage
 from simulator.readers.inspection.records import Findings
 from simulator.scenario.catalogue.mechanisms import Effect
 from simulator.scenario.catalogue.survey_labels import SAFETY_RELEVANT_K
-from simulator.scenario.schema.inspection import UNSAFE_DELTA_T_K
 from simulator.scenario.schema.root import Scenario
 from simulator.study.result import SafetyFlag
+from simulator.study.simulation import Simulation
 
 
-def safety_flags(
-    inputs: Inputs, case: str, damage: Damage, diagnoses: Sequence[Diagnosis]
-) -> tuple[SafetyFlag, ...]:
+def safety_flags(simulation: Simulation, case: str, damage: Damage) -> tuple[SafetyFlag, ...]:
+    """Of the case as it is written. They include what waits for a routine repair."""
+    scenario, solver = simulation.scenario, simulation.solver
+    waiting = waiting_for_repair(damage, scenario.current_year)
+    solved = [solver.solution(own).stages for own in (damage, may_run_hot(waiting, solver))]
+    stages = [stage for own in solved for stage in own]
     return (
-        *_circuit_flags(diagnoses),
-        *_heat_flags(diagnoses, inputs.scenario, case),
+        *_circuit_flags([found for stage in solved[0] for found in stage.diagnoses]),
+        *_heat_flags(stages, unsafe_delta_t_k(scenario, case)),
         *_defect_flags(damage),
-        *_inspection_flags(inputs.findings(case), inputs.scenario.current_year),
+        *_defect_flags(waiting),
+        *_inspection_flags(simulation.inputs.findings(case), scenario.current_year),
     )
 
 
@@ -50,19 +55,11 @@ def _circuit_flags(diagnoses: Sequence[Diagnosis]) -> Iterator[SafetyFlag]:
         yield SafetyFlag("blown_fuse", year, message)
 
 
-def unsafe_delta_t_k(scenario: Scenario, case: str) -> float:
-    """A simulated cell is judged by the limit that the case's survey is."""
-    blocks = (scenario.cases[name].inspection for name in scenario.lineage(case))
-    return min((b.unsafe_delta_t_k for b in blocks if b), default=UNSAFE_DELTA_T_K)
-
-
-def _heat_flags(
-    diagnoses: Sequence[Diagnosis], scenario: Scenario, case: str
-) -> Iterator[SafetyFlag]:
-    if not diagnoses:
-        return
-    limit_k = unsafe_delta_t_k(scenario, case)
-    warm_k = np.max([found.yearly["peak_cell_delta_t_k"] for found in diagnoses], axis=0)
+def _heat_flags(stages: Sequence[Stage], limit_k: float) -> Iterator[SafetyFlag]:
+    warm_k = np.zeros(len(stages[0].life.years))
+    for stage in stages:
+        for dangers in filter(None, (found.dangers for found in stage.found.values())):
+            np.maximum.at(warm_k, stage.years - 1, dangers.delta_t_k[stage.rows].max(axis=1))
     if len(years := np.flatnonzero(warm_k > limit_k) + 1):
         message = (
             f"From year {years[0]}, a cell would run over {limit_k:g} K hotter than its neighbours "
@@ -74,7 +71,7 @@ def _heat_flags(
 
 
 def _defect_flags(damage: Damage) -> Iterator[SafetyFlag]:
-    """For the lasting faults that a repair plan would mend at once. A survey's have their own."""
+    """For the faults whose type has a hazard. A survey's have their own."""
     for index, fault in enumerate(damage.faults):
         if not fault.hazard or fault.origin.surveyed:
             continue
@@ -84,12 +81,19 @@ def _defect_flags(damage: Damage) -> Iterator[SafetyFlag]:
             year, modules = int(hits.onset.min()), counted(most, "module")
             until = f" until year {hits.end.max()}" * int(hits.end.max() < NEVER)
             message = f"From year {year}{until}, up to {modules} with {_with_hazard(fault)}."
+            if fault.is_routine:
+                wait = f"{fault.spec.mended_after_days:g} days"
+                which = "each module" if fault.recurs else f"up to {modules}"
+                which += f" with {_with_hazard(fault)}"
+                message = f"From year {year}, {which} can stay in service for {wait}."
             yield SafetyFlag("unsafe_defect", year, message)
 
 
 def _while_in_service(hits: Hits, fault: int, rows: slice) -> Hits:
     """One fault's hits in the years of `rows`, after which the plant is repowered."""
-    end = hits.end if rows.stop is None else np.minimum(hits.end, rows.stop + 1)
+    end = np.minimum(
+        np.minimum(hits.end, hits.isolated), NEVER if rows.stop is None else rows.stop + 1
+    )
     is_there = end > np.maximum(hits.start, rows.start + 1)
     return hits._replace(end=end).select((hits.fault == fault) & is_there)
 

@@ -5,15 +5,16 @@ from dataclasses import replace
 import numpy as np
 
 from simulator.defects.damage import Damage
-from simulator.defects.loss_ranges import at_quantiles, loss_ranges
+from simulator.defects.loss_ranges import LossKey, at_quantiles, loss_ranges
 from simulator.production.lifetime import Lifetime, telling_years
-from simulator.vectors import Bools, Floats
+from simulator.production.solver import Solver
+from simulator.vectors import Bools, Floats, Ints
 
 _ENDS = (0.1, 0.9)
 _ENOUGH_INVERTERS = 50
 
 
-def loss_factors(life: Lifetime, damage: Damage, lost: Floats) -> tuple[float, float] | None:
+def loss_factors(solver: Solver, damage: Damage, lost: Floats) -> tuple[float, float] | None:
     """What the NPV lost to energy is multiplied by, with every range at its P10 and at its P90.
 
     `lost` is that NPV by year. The plant is solved in one year of each third of it.
@@ -25,8 +26,17 @@ def loss_factors(life: Lifetime, damage: Damage, lost: Floats) -> tuple[float, f
     if not weights.any():
         return None
     rows, counts = telling_years(weights, 3)
-    sampled = life.in_rows(rows)
+    name = "loss ranges", *rows.tolist()
+    plain, *ends = solver.kept(name, lambda: _losses_kwh(solver.life, damage, rows, keys), damage)
+    if (plain <= 0).any():
+        return None
+    low, high = sorted(float(np.average(end / plain, weights=counts)) for end in ends)
+    return low, high
 
+
+def _losses_kwh(life: Lifetime, damage: Damage, rows: Ints, keys: set[LossKey]) -> list[Floats]:
+    """In these years: as the case has it, and at each end of the ranges."""
+    sampled = life.as_flashed(damage.flashed).in_rows(rows)
     parts = _parts_that_stand_for_all(life, damage)
 
     def loss_kwh(variant: Damage) -> Floats:
@@ -34,18 +44,8 @@ def loss_factors(life: Lifetime, damage: Damage, lost: Floats) -> tuple[float, f
         lost_kw = sum(n * (sampled.healthy_kw - sampled.output_kw(part)) for part, n in kept)
         return np.asarray(lost_kw @ life.hardware.plant.weight_h)
 
-    plain = loss_kwh(damage)
-    if (plain <= 0).any():
-        return None
-    low, high = (
-        float(
-            np.average(
-                loss_kwh(at_quantiles(damage, dict.fromkeys(keys, end))) / plain, weights=counts
-            )
-        )
-        for end in _ENDS
-    )
-    return min(low, high), max(low, high)
+    ends = (at_quantiles(damage, dict.fromkeys(keys, end)) for end in _ENDS)
+    return list(map(loss_kwh, (damage, *ends)))
 
 
 def _parts_that_stand_for_all(life: Lifetime, damage: Damage) -> list[tuple[Bools, float]]:

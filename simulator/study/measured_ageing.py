@@ -1,13 +1,10 @@
 """What a measured rate of ageing costs, against the rate that the warranty allows."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from simulator.defects.ageing import rate_reaching
 from simulator.study.measurement import Measurement
-
-if TYPE_CHECKING:
-    from simulator.study.simulation import Simulation
+from simulator.study.simulation import Simulation
 
 
 @dataclass(frozen=True)
@@ -22,7 +19,7 @@ class MeasuredAgeing:
     warranty_npv: float
 
 
-def measured_ageing(simulation: "Simulation") -> MeasuredAgeing | None:
+def measured_ageing(simulation: Simulation) -> MeasuredAgeing | None:
     """None unless a file gave the scenario its ageing."""
     measurement, scenario = simulation.ageing.measurement, simulation.scenario
     if measurement is None:

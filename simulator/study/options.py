@@ -1,15 +1,17 @@
 """What a case gains over the case that it is like, and what its measures return."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from simulator.defects.damage import Damage
+from simulator.defects.damage import NEVER, Damage
 from simulator.economics import returns
 from simulator.economics.appraisal import Appraisal
 from simulator.errors import Problem
+from simulator.maintenance.schedule import named_by
 from simulator.scenario.schema.measures import Measure
+from simulator.scenario.schema.root import Scenario
 from simulator.vectors import Floats
 
 
@@ -40,15 +42,38 @@ def gain_over(case: Appraisal, other: Appraisal, against: str | None, costs: Flo
     return Gain(against, case.npv - other.npv, float(ahead.sum()), irr_pct, payback_years)
 
 
-def idle_measures(case: str, measures: Sequence[Measure], damage: Damage) -> Iterator[Problem]:
+def measure_warnings(scenario: Scenario, case: str, damage: Damage) -> Iterator[Problem]:
+    """For a measure that acts on nothing, or contradicts an earlier one."""
+    measures = scenario.cases[case].measures if case in scenario.cases else []
+    found = {id(job.measure): job.hits for _, _, own in damage.stages() for job in own.jobs}
     for index, measure in enumerate(measures):
-        named = [n for n, f in enumerate(damage.faults) if measure.defect in (f.name, f.type)]
-        if measure.replace and not any(
-            (np.isin(own.replaced.fault, named) & (own.replaced.end == measure.year)).any()
-            for _, _, own in damage.stages()
-        ):
-            yield Problem(
-                f"Nothing has `{measure.defect}` in year {measure.year}, so this mends nothing.",
-                "Give a year in which the defect is there.",
-                key=("cases", case, "measures", index, "year"),
-            )
+        key, hits, year = ("cases", case, "measures", index), found[id(measure)], measure.year
+        named = set(named_by(measure, damage.faults))
+        rivals = [
+            other
+            for other in measures[:index]
+            if other.year == year and _contradict(measure, other, named, damage)
+        ]
+        if rivals:
+            message = f"`{measure.words}` contradicts `{rivals[0].words}`, in the same year."
+            remedy = "Both are carried out and paid for. Keep one, or make each a case of its own."
+            yield Problem(message, remedy, key=key)
+        elif named and not (hits.onset < (year if measure.recover_pct else NEVER)).any():
+            does = "repairs" if measure.replace else "isolates" if measure.isolate else "recovers"
+            does = does if measure.replace or measure.isolate or measure.recover_pct else "halts"
+            if does == "halts" and any(damage.faults[n].spec.arrival for n in named):
+                continue
+            when = "before" if measure.recover_pct else "in"
+            message = f"Nothing has `{measure.defect}` {when} year {year}, so this {does} nothing."
+            yield Problem(message, "Give a year in which the defect is there.", key=(*key, "year"))
+        elif not (named or measure.arrays or measure.cost):
+            message = f"`{measure.words}` in year {year} acts on nothing, and costs nothing."
+            yield Problem(message, "Give it a `defect`, `arrays` or a `cost`.", key=key)
+
+
+def _contradict(one: Measure, other: Measure, named: set[int], damage: Damage) -> bool:
+    """Halting a defect goes with any other measure."""
+    if one.arrays and other.arrays:
+        return True
+    acts = all(m.replace or m.isolate or m.recover_pct for m in (one, other))
+    return acts and not named.isdisjoint(named_by(other, damage.faults))

@@ -4,8 +4,7 @@ import numpy as np
 import pandas as pd
 
 from simulator.conventions import HOURS_PER_YEAR, STC_C, STC_W_M2
-from simulator.defects.ageing import warranted_pct
-from simulator.defects.damage import Damage
+from simulator.defects.damage import NEVER, Damage
 from simulator.plant.healthy import HealthyPlant
 from simulator.production.diagnosis import stc_loss_kw
 from simulator.production.lifetime import Lifetime
@@ -68,7 +67,7 @@ def yearly_table(
         "mismatch_factor": _ratio(loss_kwh, own, negligible) if circuit else np.ones_like(own),
         "defective_modules": defective_modules,
         "power_pct_of_nameplate": 100 * rated_kw / plant.nameplate_kw,
-        "warranty_pct_of_nameplate": warranted_pct(simulation.scenario.warranty, life.years),
+        "warranty_pct_of_nameplate": np.nan,  # The warranty can change without a solve.
         "additive_energy_kwh": additive_kwh[1],
         "additive_loss_kwh": additive_kwh[0] - additive_kwh[1],
         "own_loss_kwh": own,
@@ -104,7 +103,8 @@ def _lost_in_modules_kw(
 ) -> list[Floats]:
     """Each array's loss at STC if its strings and equipment all worked."""
     in_module = damage.where(lambda fault: fault.mechanism.in_module)
-    mixed = np.unique(life.hardware.layout.array_of(damage.hits.module[~in_module])).tolist()
+    is_off = ~in_module | (damage.hits.isolated < NEVER)
+    mixed = np.unique(life.layout.array_of(damage.hits.module[is_off])).tolist()
     lost_kw = [losses["stc_loss_kw"] * (n not in mixed) for n, losses in enumerate(by_array)]
     again = in_module & np.isin(life.hardware.layout.array_of(damage.hits.module), mixed)
     for index, histories in life.histories(damage.select(again)):

@@ -1,6 +1,8 @@
 """What a run gives: one immutable result for the plant and all its cases."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Literal
 
 import pandas as pd
 
@@ -9,6 +11,8 @@ from simulator.economics.appraisal import Appraisal
 from simulator.economics.cpn import Cpn
 from simulator.economics.sales import Sales
 from simulator.errors import Problem
+from simulator.maintenance.bill import Work
+from simulator.maintenance.entries import job_table
 from simulator.maintenance.statement import Statement
 from simulator.maintenance.warranty import WarrantyClaim
 from simulator.plant.healthy import HealthyPlant
@@ -19,7 +23,6 @@ from simulator.study.measured_ageing import MeasuredAgeing
 from simulator.study.measurement import Measurement
 from simulator.study.options import Gain
 from simulator.study.sample_range import SampleRange
-from simulator.study.verdict import Verdict
 from simulator.vectors import Floats
 
 INDICATORS = (
@@ -58,6 +61,34 @@ class IvCurve:
     tracked_voltage_v: float
     """Where the inverter holds it."""
     tracked_power_w: float
+
+
+@dataclass(frozen=True)
+class Recommendation:
+    """What to do about a case, beyond its own measures and routine repairs."""
+
+    action: Literal["mend_now", "mend_later", "leave"]
+    """`mend_now` is as soon as the fault is there. Either may be an isolation."""
+    npv_gain: float = 0.0
+    work: tuple[Work, ...] = ()
+    jobs: pd.DataFrame | None = None
+    faults: tuple[Fault, ...] = ()
+    """Those that it acts on; or, where nothing is worth repairing, those that it leaves."""
+    safety_cost: float = 0.0
+    """Of its safety work, in real terms, after the warranty."""
+    isolated_revenue: float = 0.0
+    """What the parts that it isolates would have earned, in real terms."""
+    covenant_breach_year: int | None = None
+    at_once: tuple[float, float] | None = None
+    """The NPV that repairing all that it leaves as soon as it is there would take, and win back."""
+
+    @property
+    def year(self) -> int | None:
+        return self.work[0].year if self.work else None
+
+    @property
+    def for_safety(self) -> bool:
+        return any(item.origin == "safety" for item in self.work)
 
 
 @dataclass(frozen=True)
@@ -108,7 +139,8 @@ class CaseResult:
     npv_of_warranty: float
     npv_of_insurance: float
     """What each one's payments add to the NPV, and so after any tax."""
-    verdict: Verdict | None
+    recommend: Callable[[], Recommendation | None]
+    """Searches when it is first called. None if the case leaves nothing to repair."""
     npv_loss_range: tuple[float, float] | None
     """With its defects' losses at the P10 and the P90 of their ranges; None if they have none."""
     sample: SampleRange | None
@@ -138,6 +170,14 @@ class CaseResult:
     def mean(self, column: str) -> float:
         """Of a column of `years`, over those that are valued."""
         return float(self.years[column].loc[self.appraisal.first_year :].mean())
+
+    @property
+    def recommendation(self) -> Recommendation | None:
+        return self.recommend()
+
+    @property
+    def jobs(self) -> pd.DataFrame:
+        return job_table(self.statement.entries, self.appraisal)
 
     @property
     def cash_flows(self) -> pd.DataFrame:

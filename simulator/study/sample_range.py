@@ -45,15 +45,16 @@ def sample_range(simulation: Simulation, case: str, npv_loss: float) -> SampleRa
     samples = samples_of(faults, simulation.hardware.layout)
     if not samples:
         return None
-    healthy_npv = simulation.appraise(simulation.lifetime.healthy_kw).npv
 
     @cache
     def further_loss(index: int, count: int) -> float:
         if count == samples[index].plain:
             return 0.0
-        damage = simulation.place(case, at_counts(faults, [(samples[index], count)]))
-        output_kw, amounts = simulation.lifetime.output_kw(damage), simulation.amounts(case, damage)
-        return healthy_npv - simulation.appraise(output_kw, amounts=amounts).npv - npv_loss
+        defects = simulation.solver.kept(
+            ("sample", case, index, count), lambda: at_counts(faults, [(samples[index], count)])
+        )
+        valued = simulation.value(simulation.place(case, defects)).appraisal
+        return simulation.healthy.npv - valued.npv - npv_loss
 
     larger = [sampled.larger(TIMES_LARGER) for sampled in samples]
 

@@ -1,18 +1,19 @@
 """A scenario made ready to answer questions: its plant, its tariff and its years."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from simulator.defects.ageing import ageing_factors
 from simulator.defects.arrival import Tally, expected_totals
-from simulator.defects.case import EventYears, events_of, faults_of, not_twice, place_faults
+from simulator.defects.case import EventYears, events_of, faults_of, place_faults
 from simulator.defects.damage import Damage
-from simulator.defects.faults import resolve_fault
+from simulator.defects.faults import Fault, resolve_fault
 from simulator.defects.flashed import Flashed
-from simulator.defects.measures import after_measures
 from simulator.defects.new_parts import Chance
 from simulator.economics.appraisal import Appraisal, appraise
 from simulator.economics.case_amounts import CaseAmounts
@@ -23,17 +24,16 @@ from simulator.economics.tariff import Tariff
 from simulator.economics.terms import total_capex
 from simulator.errors import InputError, Problem
 from simulator.maintenance.account import Account
-from simulator.maintenance.bill import Work, work_of
 from simulator.maintenance.laboratory import Laboratory
-from simulator.maintenance.prices import cheapest
+from simulator.maintenance.schedule import NO_ORDERS, Orders, Schedule
 from simulator.plant.simulate import simulate_plant
 from simulator.production.lifetime import Lifetime, PlantHardware
 from simulator.production.room_in_modules import unfit_faults
-from simulator.readers.inputs import Inputs
+from simulator.production.solver import Solver
+from simulator.readers.inputs import Inputs, with_money
 from simulator.scenario.checks.against_field import catalogue_doubts
 from simulator.scenario.schema.cases import Defect
 from simulator.scenario.schema.finance import Finance
-from simulator.scenario.schema.measures import Measure
 from simulator.scenario.schema.root import Model
 from simulator.study.flash_tests import flashed_plants
 from simulator.study.measurement import AgeingRate, ageing_rate
@@ -47,6 +47,14 @@ def simulate(inputs: Inputs, model: Model | None = None) -> "Simulation":
     with inputs.locating():
         ageing = ageing_rate(inputs)
     return Simulation(inputs, ageing, model)
+
+
+class Outcome(NamedTuple):
+    """A case with its jobs, solved and valued."""
+
+    damage: Damage
+    account: Account
+    appraisal: Appraisal
 
 
 class Simulation:
@@ -68,22 +76,36 @@ class Simulation:
             self.hardware = PlantHardware(self.plant, self.scenario.catalogue)
             self.hardware.repowered = repowered_plants(inputs, self.plant)
         self.years: Ints = np.arange(1, self.scenario.years + 1)
+        self.lifetime = self.aged_at(self.ageing_pct_per_year)
+        self.solver = Solver(self.aged_at(self.ageing_pct_per_year, remembers=True))
+        self._loaded = inputs
         if inputs.inspections:
             self.inputs = with_surveyed_defects(inputs, self.lifetime)
             self.scenario = self.inputs.scenario
-        self.tariff = Tariff(
-            self.scenario.finance,
-            self.plant.hour_of_year,
-            self.plant.weight_h,
-            inputs.prices,
-            inputs.export_prices,
-            inputs.load,
-            self.scenario.current_year,
-        )
+        self._faults: dict[str, list[Fault]] = {}
+
+    def repriced(self, changes: Mapping[str, Mapping[str, Any]]) -> "Simulation":
+        """With other `finance`, `repair` or `warranty`, and all that has been solved so far."""
+        loaded = with_money(self._loaded, changes)
+        if loaded.inspections is not self._loaded.inspections:
+            return Simulation(loaded, self.ageing, self.model)
+        other = copy(self)
+        other.scenario = loaded.scenario.model_copy(update={"cases": self.scenario.cases})
+        other.inputs = replace(loaded, scenario=other.scenario, inspections=self.inputs.inspections)
+        other._loaded = loaded
+        for name in ("tariff", "healthy", "loan", "lost_kwh_worth", "damages"):
+            vars(other).pop(name, None)
+        return other
 
     @cached_property
-    def lifetime(self) -> Lifetime:
-        return self.aged_at(self.ageing_pct_per_year)
+    def tariff(self) -> Tariff:
+        inputs, hours = self.inputs, (self.plant.hour_of_year, self.plant.weight_h)
+        series = inputs.prices, inputs.export_prices, inputs.load
+        return Tariff(self.scenario.finance, *hours, *series, self.scenario.current_year)
+
+    @cached_property
+    def healthy(self) -> Appraisal:
+        return self.appraise(self.lifetime.healthy_kw)
 
     @cached_property
     def loan(self) -> Loan | None:
@@ -97,8 +119,8 @@ class Simulation:
 
     @cached_property
     def lost_kwh_worth(self) -> Floats:
-        sales = self.tariff.sales(self.lifetime.healthy_kw)
-        return revenue_per_lost_kwh(self.scenario.finance, sales, self.scenario.current_year)
+        scenario = self.scenario
+        return revenue_per_lost_kwh(scenario.finance, self.healthy.sales, scenario.current_year)
 
     @cached_property
     def flashed(self) -> dict[str, Flashed]:
@@ -132,9 +154,11 @@ class Simulation:
             *map(self.inputs.locate, self._flash_doubts()),
         ]
 
-    def aged_at(self, rate_pct_per_year: float, model: Model | None = None) -> Lifetime:
+    def aged_at(
+        self, rate_pct_per_year: float, model: Model | None = None, remembers: bool = False
+    ) -> Lifetime:
         factors = ageing_factors(rate_pct_per_year, self.scenario.ageing.compounding, self.years)
-        return Lifetime(self.hardware, model or self.model, self.years, factors)
+        return Lifetime(self.hardware, model or self.model, self.years, factors, remembers)
 
     def place(
         self,
@@ -143,74 +167,70 @@ class Simulation:
         tally: Tally = expected_totals,
         event_years: EventYears | None = None,
         with_measures: bool = True,
+        orders: Orders = NO_ORDERS,
     ) -> Damage:
-        """Places a case, or a variant of it: `defects` stand in for its faults' specs, in order."""
+        """Places a case's faults, and schedules its measures and any `orders` of a plan. For a
+        variant of the case, `defects` take the place of its faults' specs, in order."""
         scenario, hardware = self.scenario, self.hardware
-        surveyed = {name: len(found.defects) for name, found in self.inputs.inspections.items()}
         with self.inputs.locating():
-            faults = faults_of(scenario, case, surveyed)
-        if defects is not None:
-            pairs, types = zip(defects, faults, strict=True), scenario.types
-            faults = [resolve_fault(defect, types, fault.origin) for defect, fault in pairs]
-        if event_years is None:
-            event_years = [
-                [event.year] if event.year else [] for event in events_of(scenario, case)
-            ]
-        measures = scenario.cases[case].measures if with_measures else []
-        with self.inputs.locating():
-            damage = place_faults(faults, hardware.layout, scenario.years, event_years, tally)
-            damage = replace(damage, flashed=self.flashed.get(case))
-            left = not_twice(damage)
-            if problems := unfit_faults(left, hardware):
-                raise InputError(*problems)
-            if not measures:
-                return left
-            return after_measures(
-                damage,
-                [(("cases", case, "measures", n), measure) for n, measure in enumerate(measures)],
-                {key: hardware.in_era(key).layout for key in ((), *hardware.repowered)},
-                lambda fault, year: (
-                    cheapest(scenario.repair, fault, year, scenario.warranty).renews_module
-                ),
-                Chance(scenario.years, tally),
+            if defects is None and event_years is None and tally is expected_totals:
+                damage = self.solver.kept(("placed", case), lambda: self._placed(case))
+            else:
+                damage = self._placed(case, defects, tally, event_years)
+            measures = scenario.cases[case].measures if with_measures else []
+            layouts = {key: hardware.in_era(key).layout for key in ((), *hardware.repowered)}
+            return Schedule(scenario, layouts, Chance(scenario.years, tally)).of(
+                damage, {("cases", case, "measures", n): m for n, m in enumerate(measures)}, orders
             )
+
+    def event_years(self, case: str) -> EventYears:
+        return [[event.year] if event.year else [] for event in events_of(self.scenario, case)]
 
     def laboratory(self, life: Lifetime | None = None) -> Laboratory:
         return Laboratory(life or self.lifetime, self.scenario)
 
-    def work(self, damage: Damage, life: Lifetime | None = None) -> list[Work]:
-        return work_of(damage, self.laboratory(life))
+    def account(self, damage: Damage, life: Lifetime | None = None) -> Account:
+        """What its jobs cost, and who pays. `life` may degrade at another rate."""
+        return Account(self.laboratory(life), damage, lambda: self.lost_kwh_worth)
 
-    def account(
-        self, damage: Damage, measures: Sequence[Measure] = (), life: Lifetime | None = None
-    ) -> Account:
-        return Account(self.laboratory(life), damage, measures, lambda: self.lost_kwh_worth)
+    def value(self, damage: Damage) -> Outcome:
+        """The one way from faults and jobs to money."""
+        account = self.account(damage)
+        return Outcome(
+            damage, account, self.appraise(self.solver.output_kw(damage), account.amounts)
+        )
 
-    def amounts(self, case: str, damage: Damage, life: Lifetime | None = None) -> CaseAmounts:
-        """What the case, or this variant of it, pays and is paid. `life` may age otherwise."""
-        cases = self.scenario.cases
-        return self.account(damage, cases[case].measures if case in cases else (), life).amounts
-
-    def appraise(
-        self,
-        output_kw: Floats,
-        extra_costs: Floats | None = None,
-        amounts: CaseAmounts | None = None,
-    ) -> Appraisal:
-        """Values an output of [year, hour]. `extra_costs` are yearly, in year-0 money."""
-        return self.appraise_sales(self.tariff.sales(output_kw), extra_costs, amounts)
+    def appraise(self, output_kw: Floats, amounts: CaseAmounts | None = None) -> Appraisal:
+        """Values an output of [year, hour]."""
+        return self.appraise_sales(self.tariff.sales(output_kw), amounts)
 
     def appraise_sales(
-        self,
-        sales: Sales,
-        extra_costs: Floats | None = None,
-        amounts: CaseAmounts | None = None,
-        finance: Finance | None = None,
+        self, sales: Sales, amounts: CaseAmounts | None = None, finance: Finance | None = None
     ) -> Appraisal:
         """Whatever else differs, the loan is the healthy plant's."""
         finance, first_year = finance or self.scenario.finance, self.scenario.current_year
-        nameplate_kw = self.plant.nameplate_kw
-        return appraise(finance, nameplate_kw, sales, extra_costs, first_year, amounts, self.loan)
+        return appraise(finance, self.plant.nameplate_kw, sales, first_year, amounts, self.loan)
+
+    def _placed(
+        self,
+        case: str,
+        defects: Sequence[Defect] | None = None,
+        tally: Tally = expected_totals,
+        event_years: EventYears | None = None,
+    ) -> Damage:
+        scenario, layout = self.scenario, self.hardware.layout
+        if case not in self._faults:
+            surveyed = {name: len(found.defects) for name, found in self.inputs.inspections.items()}
+            self._faults[case] = faults_of(scenario, case, surveyed)
+        faults = self._faults[case]
+        if defects is not None:
+            pairs, types = zip(defects, faults, strict=True), scenario.types
+            faults = [resolve_fault(defect, types, fault.origin) for defect, fault in pairs]
+        event_years = self.event_years(case) if event_years is None else event_years
+        damage = place_faults(faults, layout, scenario.years, event_years, tally)
+        if problems := unfit_faults(damage, self.hardware):
+            raise InputError(*problems)
+        return replace(damage, flashed=self.flashed.get(case))
 
     def _flash_doubts(self) -> list[Problem]:
         samples = dict.fromkeys(flashed.sample for flashed in self.flashed.values())

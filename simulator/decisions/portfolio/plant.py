@@ -44,7 +44,7 @@ class Assessor:
 
     def __call__(self, inputs: Inputs) -> Plant:
         simulation = simulate(inputs, self.model)
-        study = run_study(simulation)
+        study = run_study(simulation, recommends_later=True)
         name, reason = self._counted(study)
         case, warnings = study.cases[name], list(study.warnings)
         if self.case is not None and self.case != name:
@@ -79,7 +79,7 @@ class Assessor:
             figures["plan_npv_gain"] = plan.plan_npv_gain if plan else 0.0
             figures["plan_cost"] = plan.cost if plan else 0.0
             actions = plan.actions if plan else None
-            warnings += planned.warnings if plan or planned.left_out else ()
+            warnings += planned.warnings if plan else ()
         if self.sampling:
             drawn = study_risk(simulation, self.sampling, workers=1, explain=False)
             risk = drawn.cases[name]

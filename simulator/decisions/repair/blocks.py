@@ -40,7 +40,7 @@ def outer_sum(tables: Sequence[Floats]) -> Floats:
 def whole_plant(site: Site) -> Block | None:
     """One block that holds everything, if there are few enough faults."""
     everything = range(len(site.groups))
-    if _states(site, everything) > _STATES_OF_PLANT:
+    if site.ledger.brief.is_rough or _states(site, everything) > _STATES_OF_PLANT:
         return None
     spans = [_inverter_span(site, group) for group in everything]
     inverters = _overlapping(everything, spans)
@@ -137,7 +137,8 @@ def _parts(site: Site) -> Iterator[list[int]]:
     """Those of equipment come last."""
     groups = site.groups
     others = [number for number, group in enumerate(groups) if not group.in_equipment]
-    for on_input in _split(others, lambda number: _input_of(site, number)):
+    is_rough = site.ledger.brief.is_rough
+    for on_input in _split(others, lambda number: number if is_rough else _input_of(site, number)):
         if _states(site, on_input) <= _STATES_OF_BLOCK:
             yield on_input
             continue

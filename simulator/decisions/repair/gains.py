@@ -6,27 +6,32 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from simulator.decisions.repair.ledger import Ledger
-from simulator.decisions.repair.work import Job, moved, pairs_alike
+from simulator.decisions.repair.work import Proposal, pairs_alike
 from simulator.defects.damage import NEVER, Hits, join_hits
+from simulator.defects.jobs import moved
 from simulator.vectors import Floats, Ints
 
-Parts = Sequence[Sequence[Job]]
+Parts = Sequence[Sequence[Proposal]]
 """No job is in two."""
 
 _PARTS_TO_RUN, _PARTS_TO_APPRAISE = 12, 300
 _HITS_AT_ONCE, _PARTS_AT_ONCE = 1_000_000, 20_000
 
 
-def exact_gains(ledger: Ledger, jobs: Sequence[Job], parts: Parts) -> Floats:
+def exact_gains(ledger: Ledger, jobs: Sequence[Proposal], parts: Parts) -> Floats:
     """By runs of the whole plant, where a load or side effects make that differ from `gains`."""
-    if ledger.adds_up and not (ledger.has_side_effects and len(parts) <= _PARTS_TO_RUN):
+    is_worth_running = not ledger.adds_up or (
+        ledger.has_side_effects and len(parts) <= _PARTS_TO_RUN
+    )
+    # Without a job, its parts would not fail again, and a gain counts only until they do.
+    if not is_worth_running or (ledger.workshop.again < NEVER).any():
         return gains(ledger, jobs, parts)
     rests = ([job for job in jobs if job not in part] for part in map(set, parts))
-    planned = ledger.appraise(jobs).npv
-    return np.array([planned - ledger.appraise(rest).npv for rest in rests])
+    planned = ledger.outcome(jobs).appraisal.npv
+    return np.array([planned - ledger.outcome(rest).appraisal.npv for rest in rests])
 
 
-def gains(ledger: Ledger, jobs: Sequence[Job], parts: Parts) -> Floats:
+def gains(ledger: Ledger, jobs: Sequence[Proposal], parts: Parts) -> Floats:
     """A load is set against each inverter's loss as if the others were sound. Among many parts,
     none is taken to move the year in which tax losses are used up."""
     cover, claims = ledger.cover, ledger.cover.claims(jobs)
@@ -53,7 +58,7 @@ def gains(ledger: Ledger, jobs: Sequence[Job], parts: Parts) -> Floats:
     return np.array(found)
 
 
-def _lost_without(ledger: Ledger, jobs: Sequence[Job], parts: Parts) -> Iterator[Floats]:
+def _lost_without(ledger: Ledger, jobs: Sequence[Proposal], parts: Parts) -> Iterator[Floats]:
     """How much more the faults take of the sales without each part. Only its inverters change."""
     if not parts:
         return
@@ -85,8 +90,8 @@ def _lost_without(ledger: Ledger, jobs: Sequence[Job], parts: Parts) -> Iterator
         yield from lost
 
 
-def _undone(ledger: Ledger, jobs: Sequence[Job], parts: Parts) -> tuple[Hits, Ints, Ints]:
-    """The hits that a part mends or moves, as they are without it; with the part, and the case's
+def _undone(ledger: Ledger, jobs: Sequence[Proposal], parts: Parts) -> tuple[Hits, Ints, Ints]:
+    """The hits that a part acts on, as they are without it; with the part, and the case's
     row."""
     workshop, hits = ledger.workshop, ledger.workshop.damage.hits
     part_of = {job: number for number, part in enumerate(parts) for job in part}
@@ -96,7 +101,7 @@ def _undone(ledger: Ledger, jobs: Sequence[Job], parts: Parts) -> tuple[Hits, In
     mended, earliest = np.unique(rows[by_year], return_index=True)
     mender, mover = np.full((2, len(hits.end)), -1)
     mender[mended] = owner[by_year[earliest]]
-    for job in (job for job in part_of if job.targets):
+    for job in (job for job in part_of if not job.repairs):
         mover[list(job.rows)] = part_of[job]
     ends, later, others = hits.end.copy(), hits.end.copy(), owner != mender[rows]
     np.minimum.at(ends, rows, years)
@@ -105,9 +110,8 @@ def _undone(ledger: Ledger, jobs: Sequence[Job], parts: Parts) -> tuple[Hits, In
     mended, shifted = np.flatnonzero(mender >= 0), np.flatnonzero((mover >= 0) & (mover != mender))
     rows, owner = np.append(mended, shifted), np.append(mender[mended], mover[shifted])
     when, places = workshop.moves(jobs)
-    undone, source = moved(
-        hits.select(rows)._replace(end=np.append(later[mended], ends[shifted])),
-        np.where(mover[rows] == owner, NEVER, when[rows]),
-        places[rows],
-    )
+    is_own, planned = mover[rows] == owner, workshop.isolated(jobs).select(rows)
+    isolated = np.where(is_own, hits.isolated[rows], planned.isolated)
+    planned = planned._replace(end=np.append(later[mended], ends[shifted]), isolated=isolated)
+    undone, source = moved(planned, np.where(is_own, NEVER, when[rows]), places[rows])
     return undone, owner[source], rows[source]

@@ -1,7 +1,7 @@
 """A case's faults in groups, for each of which a plan makes its choices.
 
 A group is the modules of one string that have the same faults, or one larger part: an open string,
-a tracker, a combiner or an inverter.
+a tracker, a combiner or an inverter. A rough search takes an array's like modules as one group.
 """
 
 from collections import defaultdict
@@ -11,16 +11,15 @@ from functools import cache
 
 import numpy as np
 
-from simulator.decisions.repair.ledger import Ledger
 from simulator.decisions.repair.options import Kind, Options, Price, options_of
 from simulator.decisions.repair.renewal import Outlook
-from simulator.decisions.repair.work import Job
+from simulator.decisions.repair.work import Proposal
 from simulator.defects.damage import NEVER, Damage, Hits
 from simulator.defects.layout import Layout
 from simulator.maintenance.quotes import Flaw
 from simulator.vectors import Bools, Ints
 
-_FEW_MODULES, _SOME_MODULES = 8, 40
+_FEW_MODULES, _SOME_MODULES, _ROUGH_PARTS = 8, 40, 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,23 +49,26 @@ def members_of(damage: Damage, layout: Layout) -> Ints:
 
 
 class Site:
-    """A case's faults after some jobs. `known` and `due` have, for each of the case's hits, the
-    year from which it can be mended and that by which it must be."""
+    """A case's faults after some jobs. `known` has, for each of the case's hits, the year from
+    which it can be repaired."""
 
-    def __init__(
-        self, ledger: Ledger, outlook: Outlook, done: Sequence[Job], known: Ints, due: Ints
-    ) -> None:
-        self.ledger, self._outlook = ledger, outlook
+    def __init__(self, outlook: Outlook, done: Sequence[Proposal], known: Ints) -> None:
+        ledger = self.ledger = outlook.ledger
+        self._outlook = outlook
         hits, self.origin = ledger.workshop.placed(done)
+        is_isolated = hits.isolated < ledger.workshop.damage.hits.isolated[self.origin]
         self.known = np.maximum(known[self.origin], hits.start + (hits.start > hits.onset))
+        self.known = np.maximum(self.known, (hits.isolated + 1) * is_isolated)
         self.known = np.where(
             self.known > ledger.years[-1], NEVER, self.known.clip(ledger.years[0])
         )
-        self._due = np.maximum(due[self.origin], self.known)
+        self._due = np.maximum(np.where(is_isolated, NEVER, ledger.due[self.origin]), self.known)
+        self._due[self._due >= hits.end] = NEVER
         self._members = members_of(Damage(ledger.workshop.damage.faults, hits), ledger.layout)
         self._in_module = ledger.workshop.in_module[self.origin]
         self._modules = ledger.workshop.damage.hits.module[self.origin]
-        unmended = (hits.end == NEVER) | (self._due < hits.end)
+        is_open = (hits.end >= ledger.workshop.horizon(hits)) & (hits.end > ledger.years[0])
+        unmended = is_open | (self._due < NEVER)
         unmended &= np.isin(self._members, self._members[unmended & (self.known < NEVER)])
         forced = self._without_choice(hits, unmended)
         self.hits = hits._replace(end=np.where(forced, self._due, hits.end))
@@ -76,7 +78,7 @@ class Site:
         self._options: dict[tuple[object, ...], Options] = {}
         self.groups = list(self._groups())
 
-    def jobs(self, paths: Sequence[Ints]) -> list[Job]:
+    def jobs(self, paths: Sequence[Ints]) -> list[Proposal]:
         """`paths` has each group's state in each year."""
         jobs, years = list(self.settled), self.ledger.years.tolist()
         states = np.pad(np.array(paths), ((0, 0), (1, 0)))
@@ -109,11 +111,11 @@ class Site:
         members: int,
         stops: int,
         each: Price,
-    ) -> Job:
+    ) -> Proposal:
         shutdown = stops * self.ledger.shutdown_share(array) if stops else 0.0
         remedy, cost, risk, reserve, forgone = each
         later = members * risk, members * reserve, members * forgone
-        return Job(
+        return Proposal(
             year, remedy, array, tuple(modules), tuple(rows), members * cost, shutdown, (), *later
         )
 
@@ -130,7 +132,7 @@ class Site:
         forced[rows] = (sharing[place] == 1) & (self._due[rows] == self.known[rows])
         return forced & ~np.isin(self._members, self._members[unmended & ~forced])
 
-    def _forced_jobs(self, rows: Ints) -> Iterator[Job]:
+    def _forced_jobs(self, rows: Ints) -> Iterator[Proposal]:
         hits, layout, in_module = self.hits.select(rows), self.ledger.layout, self._in_module[rows]
         place = np.where(in_module, layout.string_of(hits.module), self._members[rows])
         columns = place.tolist(), layout.array_of(hits.module).tolist(), hits.end.tolist()
@@ -150,7 +152,7 @@ class Site:
         if ledger.repair.budget is not None:
             reserve = float(self._outlook.of(flaw.fault, array).reserve[row])
         forgone = float(ledger.refunds_worth(array, [flaw])[row])
-        return Price(remedy.name, cost, 0.0, reserve, forgone)
+        return Price(remedy, cost, 0.0, reserve, forgone)
 
     def _groups(self) -> Iterator[Group]:
         layout, grouped = self.ledger.layout, np.flatnonzero(self.grouped)
@@ -162,21 +164,25 @@ class Site:
             members[number].setdefault(kind, []).append(row)
         strings = layout.string_of(self.hits.module).tolist()
         first_string = {n: strings[next(iter(faults.values()))[0]] for n, faults in members.items()}
+        arrays, is_rough = layout.array_of(self.hits.module).tolist(), self.ledger.brief.is_rough
         alike = defaultdict(list)
         for number in sorted(members, key=lambda number: (first_string[number], number)):
             kinds = tuple(sorted(members[number]))
-            alone = number < 0 or (len(members) <= _FEW_MODULES and len(kinds) > 1)
+            alone = number < 0 or (len(members) <= _FEW_MODULES and len(kinds) > 1 and not is_rough)
             rows = [members[number][kind] for kind in kinds]
-            alike[first_string[number], kinds, number if alone else None].append(rows)
+            place = arrays[rows[0][0]] if is_rough else first_string[number]
+            alike[place, kinds, number if alone else None].append(rows)
         finely = len(members) <= _SOME_MODULES or self.ledger.repair.budget is not None
-        starts, arrays = layout.starts("string").tolist(), layout.array_of(self.hits.module)
+        starts = layout.starts("string").tolist()
         in_equipment = self.ledger.workshop.in_equipment[self.origin]
-        for (string, kinds, _), listed in alike.items():
+        for (_, kinds, _), listed in alike.items():
             row, count = listed[0][0][0], len(listed)
-            array, last = int(arrays[row]), strings[listed[0][0][-1]]
+            array, string, last = arrays[row], strings[row], strings[listed[-1][0][-1]]
             key = (array, kinds, count)
             if key not in self._options:
                 parts = count if finely else min(count, 2)
+                if is_rough:  # Like parts gain alike, so only a budget divides them.
+                    parts = min(count, 1 if self.ledger.repair.budget is None else _ROUGH_PARTS)
                 self._options[key] = options_of(self.ledger, self._outlook, *key, parts)
             span = range(starts[string], starts[last + 1])
             yield Group(

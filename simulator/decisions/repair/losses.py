@@ -7,6 +7,7 @@ from simulator.defects.damage import Damage, Hits
 from simulator.defects.faults import Fault
 from simulator.defects.groups import Marks, scrambled
 from simulator.defects.histories import trace_histories
+from simulator.defects.jobs import with_isolation
 from simulator.economics.sales import SALES_ROWS
 from simulator.economics.tariff import Tariff
 from simulator.production.lifetime import Lifetime
@@ -21,7 +22,7 @@ class InverterLosses:
 
     def __init__(self, tariff: Tariff, life: Lifetime, faults: tuple[Fault, ...]) -> None:
         """`life` has the years ahead."""
-        hardware, self._life, self.years = life.hardware, life, life.years
+        hardware, self.life, self.years = life.hardware, life, life.years
         self.tariff, self.faults, self.layout = tariff, faults, hardware.layout
         self._size = np.array([a.modules // a.inverters for a in self.layout.arrays])
         levels = [
@@ -42,10 +43,15 @@ class InverterLosses:
 
     def of(self, hits: Hits, variant: Ints, variants: int) -> Floats:
         """[variant, row of a sales table, year ahead], where each hit belongs to one variant."""
-        rows = np.flatnonzero(self.matter(hits))
+        damage, origin = with_isolation(Damage(self.faults, hits), self.layout)
+        rows = np.flatnonzero(self.matter(damage.hits))
         if not len(rows):
             return np.zeros((variants, *self._shape))
-        rows = rows[np.lexsort((hits.module[rows], variant[rows]))]
+        return self._of(damage.select(rows), variant[origin[rows]], variants)
+
+    def _of(self, damage: Damage, variant: Ints, variants: int) -> Floats:
+        hits = damage.hits
+        rows = np.lexsort((hits.module, variant))
         hits, variant = hits.select(rows), variant[rows]
         hits = hits._replace(start=np.maximum(hits.start, self.years[0]))
         array = self.layout.array_of(hits.module)
@@ -58,7 +64,8 @@ class InverterLosses:
             own = np.isin(inverter, chosen)
             within = hits.module[own] - self.inverter_of(hits.module[own])
             in_a_row = within + np.searchsorted(chosen, inverter[own]) * self._size[index]
-            solved = self._solve(index, hits.select(own)._replace(module=in_a_row), len(chosen))
+            apart = Damage(damage.faults, hits.select(own)._replace(module=in_a_row))
+            solved = self._solve(index, apart, len(chosen))
             self._known.update(zip(marks[chosen].tolist(), solved, strict=True))
         table = np.array([self._known[mark].ravel() for mark in distinct.tolist()])
         holds = sparse.csr_array(
@@ -70,7 +77,7 @@ class InverterLosses:
         """The first row of each variant's each inverter, and a number that it shares with those
         whose strings and inputs hold the same in any order."""
         marks = array.astype(np.uint64)
-        for column in hits[1:]:
+        for column in hits[1:-2]:  # Isolation has hits of its own.
             marks = scrambled(scrambled(marks) + column.view(np.uint64))
         firsts = np.arange(len(marks))
         within = hits.module - self.layout.first_module[array]
@@ -81,12 +88,10 @@ class InverterLosses:
             firsts, marks = firsts[starts], scrambled(np.add.reduceat(marks, starts))
         return firsts, marks
 
-    def _solve(self, array: int, hits: Hits, variants: int) -> Floats:
-        life = self._life.arrays[array]
-        inverters, losses = life.inverter_losses(
-            trace_histories(Damage(self.faults, hits), self.years)
-        )
-        healthy_kw = self._life.healthy_kw
+    def _solve(self, array: int, damage: Damage, variants: int) -> Floats:
+        life = self.life.arrays[array]
+        inverters, losses = life.inverter_losses(trace_histories(damage, self.years))
+        healthy_kw = self.life.healthy_kw
         healthy = self.tariff.sales(healthy_kw, self.years).table
         lost = np.zeros((len(inverters.contents), *self._shape))
         for rows, kind, loss_kw in losses:

@@ -16,7 +16,7 @@ from simulator.decisions.repair.renewal import Outlook
 from simulator.maintenance.bill import storm_of
 from simulator.maintenance.prices import remedies
 from simulator.maintenance.quotes import Flaw
-from simulator.scenario.catalogue.remedies import RemedyName
+from simulator.scenario.catalogue.remedies import Remedy
 from simulator.vectors import Bools, Floats
 
 # Among plans that gain the same, this prefers less work, and then earlier work.
@@ -33,9 +33,9 @@ class Kind(NamedTuple):
 
 
 class Price(NamedTuple):
-    """Of work on one member. See `Job`."""
+    """Of work on one member. See `Proposal`."""
 
-    remedy: RemedyName
+    remedy: Remedy
     cost: float
     risk: float = 0.0
     reserve: float = 0.0
@@ -96,7 +96,7 @@ def _member_steps(
                     cost = ledger.prices.of(array, remedy, year, [flaws[n] for n in mended])
                     risk, reserve = map(sum, zip(*(prospects[n][row] for n in mended), strict=True))
                     forgone = refunds(before)[row] - refunds(after)[row]
-                    each = Price(remedy.name, cost, risk, reserve, forgone)
+                    each = Price(remedy, cost, risk, reserve, forgone)
                     insured = any(storm_of(faults[n], year) for n in mended)
                     yield _Step(row, before, after, each, insured)
 

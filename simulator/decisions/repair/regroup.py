@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from simulator.decisions.repair.ledger import Ledger
-from simulator.decisions.repair.work import Job
+from simulator.decisions.repair.work import Proposal
 from simulator.defects.damage import NEVER
+from simulator.maintenance.prices import full_price
 from simulator.scenario.catalogue.mechanisms import MECHANISMS
-from simulator.vectors import Ints
+from simulator.scenario.catalogue.remedies import REGROUP
 
 _LIMIT_CURRENT = [mechanism for mechanism in MECHANISMS.values() if mechanism.limits_current]
 
@@ -25,9 +26,11 @@ class Pool(NamedTuple):
     """The weakest first."""
 
 
-def pools(ledger: Ledger, due: Ints) -> Iterator[Pool]:
+def pools(ledger: Ledger) -> Iterator[Pool]:
     """In order of year. A module that is unsafe, has a wiring fault too, or that a measure mends,
-    is in none."""
+    is in none. Only a plan's last years regroup, so that no later search meets moved modules."""
+    if ledger.brief.is_rough or not ledger.brief.is_last:
+        return
     if ledger.repair.hours_to_move is None or ledger.simulation.model != "circuit":
         return
     workshop = ledger.workshop
@@ -38,7 +41,7 @@ def pools(ledger: Ledger, due: Ints) -> Iterator[Pool]:
         final_loss[own] = fault.loss_pct_in(
             int(ledger.years[-1]), hits.onset[own], hits.weight[own]
         )
-    weak, stays = defaultdict(list), (due == NEVER) & (hits.end == NEVER)
+    weak, stays = defaultdict(list), np.min([ledger.due, hits.end, hits.isolated], axis=0) == NEVER
     for module, rows in workshop.rows_of.items():
         array = int(ledger.layout.array_of(hits.module[rows[:1]])[0])
         held = [faults[hits.fault[row]].mechanism for row in rows]
@@ -53,7 +56,9 @@ def pools(ledger: Ledger, due: Ints) -> Iterator[Pool]:
         yield Pool(array, year, modules)
 
 
-def regrouping(ledger: Ledger, pool: Pool, year: int, earlier: Sequence[Job]) -> Job | None:
+def regrouping(
+    ledger: Ledger, pool: Pool, year: int, earlier: Sequence[Proposal]
+) -> Proposal | None:
     """Fills the strings that already hold most of the pool, by swaps with sound modules."""
     layout, workshop, repair = ledger.layout, ledger.workshop, ledger.repair
     moved = {m: t for job in earlier for m, t in zip(job.modules, job.targets, strict=True)}
@@ -67,13 +72,13 @@ def regrouping(ledger: Ledger, pool: Pool, year: int, earlier: Sequence[Job]) ->
     swaps = min(len(away), len(free))
     if not swaps:
         return None
-    return Job(
+    return Proposal(
         year=year,
-        action="regroup",
+        remedy=REGROUP,
         array=pool.array,
         modules=tuple(away[:swaps]),
         rows=tuple(row for module in away[:swaps] for row in workshop.rows_of[module]),
-        cost=swaps * (repair.hours_to_move or 0) * repair.labour_cost_per_hour,
+        cost=swaps * full_price(repair, REGROUP),
         shutdown=2 * swaps * ledger.shutdown_share(pool.array),
         targets=tuple(free[:swaps]),
     )

@@ -1,15 +1,15 @@
 """Parts that failed by chance and were mended are as new, and at risk again from the next year."""
 
-from collections import defaultdict
-from dataclasses import replace
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
 
 from simulator.decisions.repair.ledger import Ledger
 from simulator.decisions.repair.watch import Watch
+from simulator.decisions.repair.work import Workshop
 from simulator.defects.arrival import chances_by_age
-from simulator.defects.damage import NEVER, Damage, Hits, join_hits
+from simulator.defects.damage import NEVER, Hits
 from simulator.defects.faults import Fault
 from simulator.maintenance.quotes import Flaw
 from simulator.vectors import Floats, Ints
@@ -36,6 +36,12 @@ class Outlook:
         self.insured_share = insured_share
         """What it counts on the insurer to pay of the work on an event's damage."""
         self._prospects: dict[tuple[int, int], Prospect] = {}
+
+    def on(self, ledger: Ledger) -> "Outlook":
+        """The same, for a ledger with further failures."""
+        outlook = copy(self)
+        outlook.ledger = ledger
+        return outlook
 
     def of(self, index: int, array: int) -> Prospect:
         if (index, array) not in self._prospects:
@@ -80,40 +86,39 @@ class Outlook:
         """[onset, year]: the NPV that one failed part costs in a sound inverter."""
         ledger, years = self.ledger, self.ledger.years
         variant, rows = np.divmod(np.arange(len(years) * len(part.module)), len(part.module))
-        failed = _from(part.select(rows), years[variant])
+        failed = part.select(rows).anew(years[variant])
+        failed = failed._replace(end=ledger.workshop.horizon(failed))
         return ledger.worth(ledger.losses.of(failed, variant, len(years)))
 
 
 class Failures:
-    """Places the further failures, in their expected numbers, one generation at a time."""
+    """Places the further failures, in their expected numbers, one generation at a time. A copy
+    can try a generation without changing the original."""
 
     def __init__(self, ledger: Ledger) -> None:
         self.layout, self.years = ledger.layout, ledger.years
         self._seen = np.zeros(0, np.int64)
-        self._owed: dict[int, float] = defaultdict(lambda: 0.5)
+        self._owed: dict[int, float] = {}
         """For each fault, what rounding to whole parts has left over."""
 
-    def after(self, damage: Damage, ends: Ints) -> Damage:
-        """With the next failure of the parts that are newly mended, in these years. The hit that it
-        follows could not have outlasted it."""
-        hits = damage.hits
+    def after(self, workshop: Workshop, ends: Ints) -> Ints:
+        """For each hit that is newly repaired, in these years: its part's next failure."""
+        damage, hits = workshop.damage, workshop.damage.hits
         mended = (ends < hits.end) & damage.where(comes_again)
         mended[self._seen] = False
-        self._seen = np.append(self._seen, np.flatnonzero(mended))
+        self._seen, self._owed = np.append(self._seen, np.flatnonzero(mended)), dict(self._owed)
         again = np.full(len(ends), NEVER)
         for index in np.unique(hits.fault[mended]).tolist():
             fault, rows = damage.faults[index], np.flatnonzero(mended & (hits.fault == index))
             parts = self.layout.part_of(fault.mechanism.acts_on, hits.module[rows])
             _, firsts, part = np.unique(parts, return_index=True, return_inverse=True)
             again[rows] = self._next(index, fault, ends[rows[firsts]])[part]
-        failed = again < NEVER
-        earlier = hits._replace(end=np.minimum(hits.end, again))
-        return replace(damage, hits=join_hits([earlier, _from(hits.select(failed), again[failed])]))
+        return np.where(again < workshop.horizon(hits), again, NEVER)
 
     def _next(self, index: int, fault: Fault, mended_in: Ints) -> Ints:
         onsets = np.full(len(mended_in), NEVER)
         for year, hazard in zip(self.years, _hazards(fault, mended_in, self.years), strict=True):
-            owed = self._owed[index] + np.cumsum(hazard * (onsets == NEVER))
+            owed = self._owed.get(index, 0.5) + np.cumsum(hazard * (onsets == NEVER))
             onsets[np.diff(np.floor(owed), prepend=0) > 0] = year
             self._owed[index] = owed[-1] % 1
         return onsets
@@ -125,7 +130,3 @@ def _hazards(fault: Fault, mended_in: Ints, years: Ints) -> Floats:
     by_age = np.append(0.0, chances_by_age(fault.spec.arrival, NEVER))
     halted = min((year for year, _ in fault.halts), default=NEVER)
     return np.asarray(by_age[np.maximum(years[:, None] - mended_in, 0) * (years < halted)[:, None]])
-
-
-def _from(hits: Hits, onsets: Ints) -> Hits:
-    return hits._replace(onset=onsets, start=onsets, end=np.full(len(onsets), NEVER))

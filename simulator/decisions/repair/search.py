@@ -20,7 +20,7 @@ from simulator.decisions.repair.cohorts import cohort_schedule
 from simulator.decisions.repair.groups import Site
 from simulator.decisions.repair.many_blocks import Schedule, Scheduler
 from simulator.decisions.repair.one_block import ROUNDING, best_schedule
-from simulator.decisions.repair.work import Job, visit_years
+from simulator.decisions.repair.work import Proposal, visit_years
 from simulator.vectors import Floats, Ints
 
 # Solving each block again amid the rest of the plan takes a circuit for every state and year.
@@ -35,7 +35,7 @@ class _Step(NamedTuple):
     spend: float
 
 
-def best_jobs(site: Site, thorough: bool) -> tuple[list[Job], bool]:
+def best_jobs(site: Site, thorough: bool) -> tuple[list[Proposal], bool]:
     """Also says whether every plan was weighed. `thorough` also tries the plain plans, and lets
     the blocks answer to each other."""
     if not site.groups:
@@ -65,13 +65,12 @@ class _Search:
         self.visit_cost = self.visit_spend * ledger.cost_weight
         self.scheduler = Scheduler(blocks, self.visit_cost, self.visit_spend)
         self.safety = self.scheduler.safety_only()
-        budget = inf if ledger.repair.budget is None else ledger.repair.budget
-        self.allowance = max(budget - ledger.spending(site.settled), self.safety.spent)
+        self.allowance = max(ledger.budget - ledger.spending(site.settled), self.safety.spent)
 
     def paths(self, thorough: bool) -> list[Ints]:
         first = self._first_plan()
         found = [self.safety.paths, first]
-        if not self.is_exact:
+        if not (self.is_exact or self.ledger.brief.is_rough):
             by_cohort = cohort_schedule(
                 self.site, self.visit_cost, self.visit_spend, self.allowance
             )

@@ -6,20 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from simulator.conventions import Progress
-from simulator.decisions.repair.ledger import Ledger
+from simulator.conventions import Steps
 from simulator.decisions.repair.one_block import ROUNDING
-from simulator.decisions.repair.planner import best_plan
+from simulator.decisions.repair.plan import Planner
 from simulator.decisions.repair.policies import compare_policies, to_be_found
-from simulator.decisions.repair.safety import Hazards, hottest_left
-from simulator.decisions.repair.work import visit_years
-from simulator.decisions.repair.work_order import WorkOrder
-from simulator.defects.damage import NEVER
+from simulator.decisions.repair.work_order import plan_tables
 from simulator.economics.appraisal import Appraisal
 from simulator.errors import Problem
+from simulator.maintenance.bill import PLANNED
+from simulator.maintenance.entries import CALL_OUT, job_table, left_to_pay
 from simulator.readers.inputs import Inputs
 from simulator.scenario.schema.root import Model
-from simulator.study.hazards import case_warnings, unsafe_delta_t_k
+from simulator.study.hazards import case_warnings
+from simulator.study.options import measure_warnings
 from simulator.study.simulation import Simulation
 from simulator.study.survey.table import anomaly_table
 
@@ -65,8 +64,23 @@ class CasePlan:
     """Whether any fault is not from a survey, so that an inspection has something to find."""
     anomalies: pd.DataFrame
     """The survey's rows, with what became of each and the NPV that it loses."""
-    hottest_left: tuple[float, int]
-    """The warmth [K] of the hottest cell that the plan leaves, and its year."""
+    appraisal: Appraisal
+    """Of the case with the plan."""
+    min_dscr_without_plan: float | None
+    isolated_revenue: float
+    jobs: pd.DataFrame
+    own_jobs: pd.DataFrame
+    """The case's measures and routine repairs, as the plan leaves them."""
+    danger_left: tuple[int, str] | None
+    """The year and the reason, if the search found no plan that is safe."""
+
+    @property
+    def min_dscr(self) -> float | None:
+        return self.appraisal.min_dscr
+
+    @property
+    def cash_flows(self) -> pd.DataFrame:
+        return self.appraisal.cash_flow_table()
 
 
 @dataclass(frozen=True)
@@ -76,63 +90,40 @@ class RepairStudy:
     healthy_npv: float
     cases: dict[str, CasePlan]
     warnings: tuple[Problem, ...]
-    left_out: dict[str, str]
-    """The cases that have no plan, each with the reason."""
 
 
 def plan_repairs(
-    simulation: Simulation, progress: Progress | None = None, only: Collection[str] | None = None
+    simulation: Simulation, progress: Steps | None = None, only: Collection[str] | None = None
 ) -> RepairStudy:
     """Plans every case, or `only` these."""
-    healthy = simulation.appraise(simulation.lifetime.healthy_kw)
     names = [name for name in simulation.damages if only is None or name in only]
     cases: dict[str, CasePlan] = {}
-    left_out: dict[str, str] = {}
 
     def report(share: float) -> None:
         if progress:
-            done = len(cases) + len(left_out) + share
-            progress(round(_STEPS_PER_CASE * done), _STEPS_PER_CASE * len(names))
+            done = round(_STEPS_PER_CASE * (len(cases) + share))
+            progress(done, _STEPS_PER_CASE * len(names), "schedule" if share else "solve")
 
     for name in names:
-        reason = "it repowers the plant" if simulation.damages[name].eras else ""
-        if not reason:
-            hazards = Hazards(Ledger(simulation, name))
-            reason = _clash_with_measures(hazards)
-        if reason:
-            left_out[name] = reason
-            report(0)
-        else:
-            cases[name] = _plan_case(hazards, name, healthy, report)
-    doubts = map(simulation.inputs.locate, _doubts(simulation, cases, left_out))
-    warnings = tuple(dict.fromkeys([*simulation.warnings, *doubts]))
-    return RepairStudy(simulation.inputs, simulation.model, healthy.npv, cases, warnings, left_out)
+        report(0)
+        cases[name] = _plan_case(Planner(simulation, name), report)
+    located = map(simulation.inputs.locate, _warnings(simulation, cases))
+    warnings = tuple(dict.fromkeys([*simulation.warnings, *located]))
+    return RepairStudy(simulation.inputs, simulation.model, simulation.healthy.npv, cases, warnings)
 
 
-def _clash_with_measures(hazards: Hazards) -> str:
-    """A plan takes a case's measures as given, and so may not mend what one is still to mend."""
-    workshop, first = hazards.ledger.workshop, hazards.ledger.years[0]
-    hits = workshop.damage.hits
-    to_come = (first < hits.end) & (hits.end < NEVER)
-    if (to_come & (hazards.due < hits.end)).any():
-        return "one of its measures leaves a safety fault waiting, which a plan would mend at once"
-    until = np.zeros(hazards.ledger.layout.modules, np.int64)
-    np.maximum.at(until, hits.module[to_come], (hits.end * workshop.in_module)[to_come])
-    if (workshop.in_module & (hits.end == NEVER) & (hits.onset < until[hits.module])).any():
-        return "one of its measures works on modules that a plan might have replaced by then"
-    return ""
-
-
-def _plan_case(
-    hazards: Hazards, name: str, healthy: Appraisal, report: Callable[[float], None]
-) -> CasePlan:
-    ledger, simulation = hazards.ledger, hazards.ledger.simulation
-    anomalies = tuple(row for found in simulation.inputs.findings(name) for row in found.anomalies)
-    plan = best_plan(ledger, hazards, lambda share: report(0.6 * share))
-    order = WorkOrder(plan, anomalies)
-    actions = order.actions()
-    policies = compare_policies(hazards, plan, lambda share: report(0.7 + 0.3 * share))
-    planned, unfixed = plan.appraisal, ledger.unfixed
+def _plan_case(planner: Planner, report: Callable[[float], None]) -> CasePlan:
+    simulation, name = planner.simulation, planner.case
+    plan = planner.best(lambda share: report(0.6 * share))
+    actions, work_order = plan_tables(planner, plan)
+    policies = compare_policies(planner, plan, lambda share: report(0.7 + 0.3 * share))
+    healthy, planned, unfixed = (
+        simulation.healthy,
+        plan.outcome.appraisal,
+        planner.written.appraisal,
+    )
+    own = [entry for entry in plan.outcome.account.entries if entry.origin not in PLANNED]
+    jobs = job_table(plan.entries, planned)
     return CasePlan(
         name=name,
         description=simulation.scenario.cases[name].description,
@@ -140,68 +131,69 @@ def _plan_case(
         npv_with_plan=planned.npv,
         plan_npv_gain=planned.npv - unfixed.npv,
         npv_loss_left=healthy.npv - planned.npv,
-        cost=ledger.spending(plan.jobs),
-        call_out_cost=ledger.call_out_cost(plan.jobs),
-        safety_cost=ledger.spending([job for job in plan.jobs if plan.hazards.reasons_for(job)]),
+        cost=left_to_pay(plan.entries),
+        call_out_cost=left_to_pay(entry for entry in plan.entries if entry.action == CALL_OUT),
+        safety_cost=plan.safety_cost,
         insurance_paid=float(
             np.sum(planned.amounts.insurance_income - unfixed.amounts.insurance_income)
         ),
         energy_gain_kwh=float((planned.project.energy_kwh - unfixed.project.energy_kwh).sum()),
         covenant_breach_year=planned.covenant_breach_year,
         covenant_breach_year_without_plan=unfixed.covenant_breach_year,
-        visit_years=sorted(visit_years(plan.jobs)),
-        is_exact=plan.is_exact,
+        visit_years=sorted({item.year for item in plan.work}),
+        is_exact=all(draft.is_exact for draft in plan.drafts),
         actions=actions,
-        work_order=order.lines(),
-        years=_years(healthy, unfixed, planned),
+        work_order=work_order,
+        years=_years(healthy, unfixed, planned, jobs),
         policies=policies,
-        has_unknown_faults=bool(to_be_found(hazards).any()),
+        has_unknown_faults=any(to_be_found(draft).any() for draft in plan.drafts),
         anomalies=anomaly_table(simulation, name, healthy.npv - unfixed.npv),
-        hottest_left=hottest_left(plan.ledger, plan.jobs),
+        appraisal=planned,
+        min_dscr_without_plan=unfixed.min_dscr,
+        isolated_revenue=plan.isolated_revenue,
+        jobs=jobs,
+        own_jobs=job_table(own, planned),
+        danger_left=planner.safety.left(plan.outcome.damage),
     )
 
 
-def _years(healthy: Appraisal, unfixed: Appraisal, planned: Appraisal) -> pd.DataFrame:
+def _years(
+    healthy: Appraisal, unfixed: Appraisal, planned: Appraisal, jobs: pd.DataFrame
+) -> pd.DataFrame:
     before, after = unfixed.project, planned.project
+    paid = (jobs["cost"] - jobs["warranty_paid"]).to_numpy(float)
     columns = {
         "healthy_energy_kwh": healthy.project.energy_kwh,
         "energy_kwh_without_plan": before.energy_kwh,
         "energy_kwh": after.energy_kwh,
-        "repair_cost": after.extra_costs,
+        "repair_cost": (after.year[:, None] == jobs["year"].to_numpy(int)) @ paid,
         "cash_flow_without_plan": before.net,
         "cash_flow": after.net,
         "cumulative_npv_gain": np.cumsum(after.discounted - before.discounted),
     }
+    if planned.finance.debt:
+        columns |= {"dscr_without_plan": unfixed.dscr, "dscr": planned.dscr}
     return pd.DataFrame(columns, pd.Index(after.year, name="year")).iloc[1:]
 
 
-def _doubts(
-    simulation: Simulation, cases: dict[str, CasePlan], left_out: dict[str, str]
-) -> Iterator[Problem]:
-    for name, reason in left_out.items():
-        yield Problem(
-            f"The case {name!r} has no repair plan, because {reason}.",
-            "`pvdefect run` values its measures. For a plan, use a case without them.",
-            key=("cases", name, "measures"),
-        )
+def _warnings(simulation: Simulation, cases: dict[str, CasePlan]) -> Iterator[Problem]:
+    scenario = simulation.scenario
     for name, case in cases.items():
-        yield from case_warnings(simulation.scenario, simulation.damages[name], [])
-        warm_k, year = case.hottest_left
-        if warm_k > unsafe_delta_t_k(simulation.scenario, name):
+        yield from case_warnings(scenario, simulation.damages[name], [])
+        yield from measure_warnings(scenario, name, simulation.damages[name])
+        if case.danger_left:
+            year, reason = case.danger_left
             yield Problem(
-                f"The plan for {name!r} leaves a cell that would run {warm_k:.0f} K hotter than "
-                f"its neighbours in year {year}. It puts no price on that danger.",
-                "Inspect for hot cells, or mark the defect `unsafe: true` to have it mended.",
+                f"The plan for {name!r} still leaves a danger in year {year} ({reason}).",
+                "Mark the defect `unsafe: true`, so that all of it is made safe at once.",
                 key=("cases", name),
             )
-    if not simulation.damages:
-        remedy = "Add a case with `defects` or an `inspection`."
-        yield Problem("There is no case, and so nothing to repair.", remedy)
-    budget = simulation.scenario.repair.budget
-    for name, case in cases.items():
-        if budget is not None and case.cost > budget + ROUNDING:
+        if scenario.repair.budget is not None and case.cost > scenario.repair.budget + ROUNDING:
             yield Problem(
                 f"With its safety work, {name!r} costs {case.cost:,.0f}, which is over the budget.",
                 "It is planned all the same. Raise the budget to allow other work.",
                 key=("repair", "budget"),
             )
+    if not simulation.damages:
+        remedy = "Add a case with `defects` or an `inspection`."
+        yield Problem("There is no case, and so nothing to repair.", remedy)

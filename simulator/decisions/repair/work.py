@@ -1,26 +1,31 @@
-"""Pieces of work, and what they do to a case's damage."""
+"""What a search proposes, string by string, and how that becomes jobs of the log."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
 
 import numpy as np
 
-from simulator.defects.damage import NEVER, Damage, Hits, join_hits
-from simulator.scenario.catalogue.remedies import REMEDIES, RemedyName
+from simulator.defects.damage import NEVER, Damage, Hits, Job, JobOrigin, join_hits
+from simulator.defects.jobs import moved
+from simulator.defects.layout import Layout
+from simulator.scenario.catalogue.remedies import (
+    ISOLATIONS,
+    REGROUP,
+    REMEDIES,
+    SWITCH_OFF,
+    Remedy,
+)
 from simulator.vectors import Bools, Ints
-
-Action = RemedyName | Literal["regroup"]
 
 
 @dataclass(frozen=True, eq=False, slots=True)
-class Job:
-    """Work that takes effect at the start of its year, and is paid for at that year's end."""
+class Proposal:
+    """A part of a job, with the search's estimates of its money."""
 
     year: int
-    action: Action
+    remedy: Remedy
     array: int
     modules: tuple[int, ...]
     """A module keeps the number of its first place, wherever it is moved."""
@@ -39,18 +44,41 @@ class Job:
     forgone: float = 0.0
     """The NPV of the refunds that the maker would have paid had the modules stayed faulty."""
 
+    @property
+    def repairs(self) -> bool:
+        return self.remedy.name in REMEDIES
 
-def visit_years(jobs: Iterable[Job]) -> set[int]:
+
+def visit_years(jobs: Iterable[Proposal]) -> set[int]:
     return {job.year for job in jobs}
 
 
 class Workshop:
-    """Carries out jobs on one case's damage."""
+    """Tries proposals on one era's damage. `horizons` is [fault, array]: the year in which new
+    equipment removes such a fault, or NEVER. `again` is each hit's next failure, or NEVER."""
 
-    def __init__(self, damage: Damage) -> None:
-        self.damage = damage
+    def __init__(
+        self, damage: Damage, layout: Layout, horizons: Ints, again: Ints | None = None
+    ) -> None:
+        self._layout, self._horizons, hits = layout, horizons, damage.hits
+        self.damage = replace(
+            damage, hits=hits._replace(end=np.minimum(hits.end, self.horizon(hits)))
+        )
+        self.again = np.full(len(hits.end), NEVER) if again is None else again
         self.in_module: Bools = damage.where(lambda fault: fault.mechanism.in_module)
         self.in_equipment: Bools = damage.where(lambda fault: fault.mechanism.in_equipment)
+
+    def horizon(self, hits: Hits) -> Ints:
+        """A hit that ends before this year is repaired."""
+        return self._horizons[hits.fault, self._layout.array_of(hits.module)]
+
+    def with_failures(self, again: Ints) -> "Workshop":
+        """With the next failure of these hits' parts. A hit cannot outlast that."""
+        hits, fails = self.damage.hits, again < NEVER
+        later = hits.anew(again).select(fails)
+        hits = join_hits([hits._replace(end=np.minimum(hits.end, again)), later])
+        again = np.append(np.minimum(again, self.again), np.full(len(later.end), NEVER))
+        return Workshop(replace(self.damage, hits=hits), self._layout, self._horizons, again)
 
     @cached_property
     def rows_of(self) -> dict[int, list[int]]:
@@ -61,15 +89,14 @@ class Workshop:
             rows_of[module].append(row)
         return rows_of
 
-    def mendings(self, jobs: Sequence[Job]) -> tuple[Ints, Ints, Ints]:
+    def mendings(self, jobs: Sequence[Proposal]) -> tuple[Ints, Ints, Ints]:
         """A job's index, a hit that it ends, and its year. A new module has none of the old one's
         faults."""
         hits = self.damage.hits
-        done = [(n, row) for n, job in enumerate(jobs) if not job.targets for row in job.rows]
+        done = [(n, row) for n, job in enumerate(jobs) if job.repairs for row in job.rows]
         number, rows = np.array(done, np.int64).reshape(-1, 2).T
         years = np.array([job.year for job in jobs], np.int64)
-        renewing = {name for name, remedy in REMEDIES.items() if remedy.renews_module}
-        renewed = np.array([job.action in renewing for job in jobs], bool)[number]
+        renewed = np.array([job.remedy.renews_module for job in jobs], bool)[number]
         own = np.flatnonzero(self.in_module)
         entry, other = pairs_alike(hits.module[rows[renewed]], hits.module[own])
         by, swept = number[renewed][entry], own[other]
@@ -77,13 +104,13 @@ class Workshop:
         number, rows = np.append(number, by[present]), np.append(rows, swept[present])
         return number, rows, years[number]
 
-    def ends(self, jobs: Sequence[Job]) -> Ints:
+    def ends(self, jobs: Sequence[Proposal]) -> Ints:
         """The year in which each hit is gone."""
         ends = self.damage.hits.end.copy()
         np.minimum.at(ends, *self.mendings(jobs)[1:])
         return ends
 
-    def moves(self, jobs: Iterable[Job]) -> tuple[Ints, Ints]:
+    def moves(self, jobs: Iterable[Proposal]) -> tuple[Ints, Ints]:
         """For each hit, the year in which its module is moved, or NEVER, and where to."""
         modules = self.damage.hits.module
         years, places = np.full(len(modules), NEVER), modules.copy()
@@ -92,21 +119,36 @@ class Workshop:
             years[rows], places[rows] = job.year, [target[m] for m in modules[rows].tolist()]
         return years, places
 
-    def placed(self, jobs: Sequence[Job]) -> tuple[Hits, Ints]:
+    def isolated(self, jobs: Iterable[Proposal]) -> Hits:
+        hits = self.damage.hits
+        years, by_string = hits.isolated.copy(), hits.by_string.copy()
+        for job in (job for job in jobs if job.remedy in ISOLATIONS):
+            rows = list(job.rows)
+            years[rows] = np.maximum(hits.start[rows], job.year)
+            by_string[rows] = job.remedy is SWITCH_OFF
+        return hits._replace(isolated=years, by_string=by_string)
+
+    def placed(self, jobs: Sequence[Proposal]) -> tuple[Hits, Ints]:
         """The hits as these jobs leave them, and the case's row that each comes from."""
-        return moved(self.damage.hits._replace(end=self.ends(jobs)), *self.moves(jobs))
+        return moved(self.isolated(jobs)._replace(end=self.ends(jobs)), *self.moves(jobs))
 
-    def after(self, jobs: Sequence[Job]) -> Damage:
-        return replace(self.damage, hits=self.placed(jobs)[0])
-
-
-def moved(hits: Hits, years: Ints, places: Ints) -> tuple[Hits, Ints]:
-    """A hit that outlasts its move ends there, and goes on in a row of its own. Also gives the
-    row that each comes from."""
-    rows = np.flatnonzero(hits.end > years)
-    there = hits.select(rows)._replace(module=places[rows], start=years[rows])
-    here = hits._replace(end=np.minimum(hits.end, years))
-    return join_hits([here, there]), np.append(np.arange(len(years)), rows)
+    def as_jobs(self, jobs: Sequence[Proposal], origins: Sequence[JobOrigin]) -> Iterator[Job]:
+        """One for each year, remedy and origin. Within a year, new modules come first."""
+        kinds = [(job.year, job.remedy, origin) for job, origin in zip(jobs, origins, strict=True)]
+        numbers = {kind: number for number, kind in enumerate(dict.fromkeys(kinds))}
+        kind_of = np.array([numbers[kind] for kind in kinds], np.int64)
+        hits, (owner, rows, years) = self.damage.hits, self.mendings(jobs)
+        is_first = years == self.ends(jobs)[rows]
+        for kind in sorted(numbers, key=lambda kind: (kind[0], not kind[1].renews_module)):
+            year, remedy, origin = kind
+            if remedy.name in REMEDIES:
+                own = np.unique(rows[is_first & (kind_of[owner] == numbers[kind])])
+                yield Job(year, origin, remedy, hits.select(own), fails_again=self.again[own])
+                continue
+            alike = [jobs[n] for n in np.flatnonzero(kind_of == numbers[kind]).tolist()]
+            own = np.array([row for job in alike for row in job.rows])
+            targets = self.moves(alike)[1][own] if remedy is REGROUP else None
+            yield Job(year, origin, remedy, hits.select(own), targets=targets)
 
 
 def pairs_alike(left: Ints, right: Ints) -> tuple[Ints, Ints]:

@@ -1,8 +1,9 @@
 """A plan as tables: a line for each job, and the same work added up by kind and year."""
 
+import math
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,9 +12,12 @@ import pandas as pd
 from simulator.decisions.repair.gains import exact_gains, gains
 from simulator.decisions.repair.groups import members_of
 from simulator.decisions.repair.ledger import Ledger
-from simulator.decisions.repair.planner import Plan
-from simulator.decisions.repair.work import Job
+from simulator.decisions.repair.plan import Plan, Planner
+from simulator.decisions.repair.planner import Draft
+from simulator.decisions.repair.renewal import comes_again
+from simulator.decisions.repair.work import Proposal
 from simulator.defects.damage import NEVER, Damage
+from simulator.maintenance.schedule import Orders
 from simulator.readers.inspection.records import Anomaly
 from simulator.study.cohorts import cohort_table
 from simulator.vectors import Floats
@@ -26,11 +30,54 @@ _POINT = ("id", "location", "latitude_deg", "longitude_deg")
 _PARTS = ("title", "part", "parts")
 
 
-class WorkOrder:
-    """Both tables rank safety work first, then by year and NPV gained, and what is left last."""
+def plan_tables(planner: Planner, plan: Plan) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The actions, and the work order. Both rank safety work first, then by year and NPV gained,
+    and what is left last."""
+    findings = planner.simulation.inputs.findings(planner.case)
+    anomalies = [row for found in findings for row in found.anomalies]
+    orders = [_WorkOrder(draft, anomalies) for draft in plan.drafts]
+    actions = [*_waiting(planner, plan), *(row for order in orders for row in order.actions())]
+    columns = (*_SHARED, *_PLACE, *_DETAILS, *_PARTS, "part_number", "points")
+    lines = _ranked([row for order in orders for row in order.lines()], columns)
+    whole = dict.fromkeys(("mppt", "string", "part_number"), "Int64")
+    return _ranked(actions, (*_SHARED, *_PARTS)), lines.astype(whole)
 
-    def __init__(self, plan: Plan, anomalies: Sequence[Anomaly]) -> None:
-        self.ledger, self.hazards, self.jobs = plan.ledger, plan.hazards, plan.jobs
+
+def _waiting(planner: Planner, plan: Plan) -> Iterator[dict[str, Any]]:
+    """A row for each defect that is isolated until its routine repair. It has no place yet."""
+    simulation, orders = planner.simulation, plan.drafts[0].ledger.brief.orders
+    for index, remedy in orders.waiting:
+        fault = plan.outcome.damage.faults[index]
+        work = [
+            item
+            for item in plan.work
+            if item.fault.origin == fault.origin and item.fault.name == fault.name
+        ]
+        if not work:
+            continue
+        alone = simulation.place(planner.case, orders=Orders(waiting=((index, remedy),)))
+        parts = math.ceil(sum(item.parts for item in work) - 1e-9)
+        yield {
+            "defect": fault.name,
+            "action": remedy.name,
+            "modules": sum(len(item.modules) for item in work) or parts,
+            "fix_year": work[0].year,
+            "npv_gain": simulation.value(alone).appraisal.npv - planner.written.appraisal.npv,
+            "cost": sum(item.cost(simulation.scenario.repair) for item in work),
+            "cpn": 0.0,
+            "safety": planner.waiting[index],
+            "title": fault.title,
+            "part": work[0].part,
+            "parts": parts,
+        }
+
+
+class _WorkOrder:
+    def __init__(self, draft: Draft, anomalies: Sequence[Anomaly]) -> None:
+        self.ledger, self.jobs, parts = draft.ledger, draft.jobs, draft.actions
+        self._actions = list(
+            zip(parts, exact_gains(self.ledger, self.jobs, parts).tolist(), strict=True)
+        )
         damage, layout = self.ledger.workshop.damage, self.ledger.layout
         self._indices: list[int] = damage.hits.fault.tolist()
         self._faults = [damage.faults[index] for index in self._indices]
@@ -47,13 +94,20 @@ class WorkOrder:
             for job in self.jobs
             for module, target in zip(job.modules, job.targets, strict=False)
         }
-        self._left = self._untouched()
+        self._left = self._untouched() if self.ledger.brief.is_last else {}
 
-    def lines(self) -> pd.DataFrame:
+    def lines(self) -> list[dict[str, Any]]:
         """A row for the like modules of one string, or for one larger part. A regrouping has a row
         for each swap, and shares its gain equally among them."""
-        lines, gained = [], gains(self.ledger, self.jobs, [[job] for job in self.jobs])
-        for job, gain in zip(self.jobs, gained.tolist(), strict=True):
+        lines, apart = [], gains(self.ledger, self.jobs, [[job] for job in self.jobs])
+        gained = dict(zip(self.jobs, apart.tolist(), strict=True))
+        for part, gain in self._actions:
+            # Nobody knows which parts will fail again, nor which job a claim or a tax falls on.
+            is_shared = any(comes_again(self._faults[row]) for row in part[0].rows)
+            if is_shared or (not self.ledger.is_linear and min(map(gained.__getitem__, part)) < 0):
+                modules = sum(len(job.modules) for job in part)
+                gained |= {job: gain * len(job.modules) / modules for job in part}
+        for job, gain in gained.items():
             if not job.targets:
                 facts = self._facts(job.rows, [job], gain)
                 lines.append(facts | self._where(job.rows, job.year))
@@ -70,27 +124,24 @@ class WorkOrder:
                 member = self._members[row]
                 together[member if member < 0 else strings[row]].append(row)
             lines += [self._facts(r, [], 0.0) | self._where(r, 0) for r in together.values()]
-        table = _ranked(lines, (*_SHARED, *_PLACE, *_DETAILS, *_PARTS, "part_number", "points"))
-        return table.astype(dict.fromkeys(("mppt", "string", "part_number"), "Int64"))
+        return lines
 
-    def actions(self) -> pd.DataFrame:
-        alike = defaultdict(list)
-        for job in self.jobs:
-            safety = tuple(self.hazards.reasons_for(job))
-            alike[self._names(job.rows), job.action, job.year, safety].append(job)
-        parts = list(alike.values())
-        gained = exact_gains(self.ledger, self.jobs, parts).tolist()
-        actions = [
-            self._facts([row for job in part for row in job.rows], part, gain)
-            for part, gain in zip(parts, gained, strict=True)
+    def actions(self) -> list[dict[str, Any]]:
+        done = [
+            self._facts([r for job in part for r in job.rows], part, gain)
+            for part, gain in self._actions
         ]
-        actions += [self._facts(rows, [], 0.0) for rows in self._left.values()]
-        return _ranked(actions, (*_SHARED, *_PARTS))
+        return done + [self._facts(rows, [], 0.0) for rows in self._left.values()]
 
     def _untouched(self) -> dict[tuple[str, str], list[int]]:
         """The hits that no job or measure touches, by the names of all such on their part."""
         workshop = self.ledger.workshop
-        untouched = (workshop.ends(self.jobs) == NEVER) & (workshop.moves(self.jobs)[0] == NEVER)
+        changes = (
+            workshop.ends(self.jobs),
+            workshop.moves(self.jobs)[0],
+            workshop.isolated(self.jobs).isolated,
+        )
+        untouched = np.min(changes, axis=0) == NEVER
         on_member = defaultdict(list)
         left: dict[tuple[str, str], list[int]] = defaultdict(list)
         for row in np.flatnonzero(untouched).tolist():
@@ -106,19 +157,19 @@ class WorkOrder:
         names, titles = dict.fromkeys(f.name for f in held), dict.fromkeys(f.title for f in held)
         return " + ".join(names), " + ".join(titles)
 
-    def _facts(self, rows: Sequence[int], jobs: Sequence[Job], gain: float) -> dict[str, Any]:
+    def _facts(self, rows: Sequence[int], jobs: Sequence[Proposal], gain: float) -> dict[str, Any]:
         (defect, title), mechanism = self._names(rows), self._faults[rows[0]].mechanism
         return {
             "defect": defect,
-            "action": jobs[0].action if jobs else LEAVE,
+            "action": jobs[0].remedy.name if jobs else LEAVE,
             "modules": len({self._modules[row] for row in rows}),
             "fix_year": jobs[0].year if jobs else None,
             "npv_gain": gain,
             "cost": float(sum(job.cost for job in jobs)),
             "cpn": sum(self._cpn[row] for row in rows),
-            "safety": ("; ".join(self.hazards.reasons_for(jobs[0])) if jobs else "") or None,
+            "safety": ("; ".join(self.ledger.reasons_for(jobs[0])) if jobs else "") or None,
             "title": title,
-            "part": "module" if mechanism.in_module else mechanism.acts_on,
+            "part": mechanism.worked_on,
             "parts": len({self._members[row] for row in rows}),
         }
 
@@ -175,12 +226,8 @@ class WorkOrder:
 
 def _cpn_of_hits(ledger: Ledger) -> Floats:
     """Each hit's equal share of its cohort's cost priority number."""
-    simulation, damage = ledger.simulation, ledger.workshop.damage
-    sales = simulation.tariff.sales(simulation.lifetime.healthy_kw)
-    price = simulation.tariff.value_per_kwh(sales)
-    cohorts, _ = cohort_table(
-        simulation, Damage(damage.faults, damage.hits), sales.energy_kwh, price
-    )
+    damage = ledger.workshop.damage
+    cohorts, _ = cohort_table(ledger.simulation, Damage(damage.faults, damage.hits), ledger.era)
     keys = damage.hits.fault * NEVER + damage.hits.onset
     _, cohort, sizes = np.unique(keys, return_inverse=True, return_counts=True)
     totals = (cohorts["downtime_cost"] + cohorts["fix_cost"]).to_numpy(float)

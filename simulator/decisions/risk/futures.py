@@ -223,8 +223,7 @@ class Futures:
         self, option: Option, damage: Damage, lifetime: Lifetime | None = None
     ) -> CaseAmounts:
         """What the case pays and is paid with this damage."""
-        owner = option.case if option.with_measures else HEALTHY
-        return self.simulation.amounts(owner, damage, lifetime)
+        return self.simulation.account(damage, lifetime).amounts
 
     def solve(self, option: Option, damage: Damage, lifetime: Lifetime | None = None) -> "Solved":
         return Solved(self.sales(damage, lifetime), self.amounts(option, damage, lifetime))

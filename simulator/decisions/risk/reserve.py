@@ -117,7 +117,9 @@ def _failing_again(
             continue
         is_drawn = run is not None and futures.draws_arrivals(case)
         generator = futures.stream_of(case, index, run or 0, "renewals") if is_drawn else None
-        is_renewed = bool(damage.eras) or index in damage.replaced.fault
+        is_renewed = bool(damage.eras) or any(
+            index in job.hits.fault for job in damage.jobs if job.remedy
+        )
         jobs, layout = np.zeros(len(years)), simulation.hardware.layout
         for rows, key, own in damage.stages():
             if key:  # What the measure replaces no longer fails.

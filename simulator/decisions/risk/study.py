@@ -24,7 +24,6 @@ from simulator.defects.loss_ranges import loss_ranges
 from simulator.economics.appraisal import is_breach
 from simulator.errors import InputError, Problem
 from simulator.maintenance.doubts import drawn_insurance_doubts
-from simulator.production.diagnosis import diagnose
 from simulator.readers.inputs import Inputs
 from simulator.scenario.schema.cases import Event
 from simulator.scenario.schema.root import HEALTHY, Model
@@ -146,13 +145,7 @@ def _plain(option: Option, futures: Futures) -> Solved:
 
 
 def _safety(case: str, futures: Futures) -> tuple[SafetyFlag, ...]:
-    simulation, diagnoses = futures.simulation, []
-    for rows, key, damage in futures.damages[case].stages():
-        life = simulation.lifetime.in_era(key)
-        for index, histories in life.histories(damage):
-            found = diagnose(life.arrays[index], histories, 0)
-            diagnoses.append(found.within(life.years, life.years[rows]))
-    return safety_flags(simulation.inputs, case, futures.damages[case], diagnoses)
+    return safety_flags(futures.simulation, case, futures.damages[case])
 
 
 def _case(

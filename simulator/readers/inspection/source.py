@@ -35,10 +35,12 @@ def read_inspection(spec: Inspection, scenario: Scenario) -> Findings:
     if problems := list(_block_problems(spec, scenario, addresses)):
         raise InputError(*problems)
     anomalies = read_anomalies(spec, scenario, notes)
+    is_own = "unsafe_delta_t_k" in spec.model_fields_set
+    limit_k = (spec if is_own else scenario.repair).unsafe_delta_t_k
     for anomaly in anomalies:
         if anomaly.treatment != FIXED:
             heat_k = anomaly.full_sun_k
-            anomaly.unsafe = anomaly.meaning.unsafe or (heat_k or 0) > spec.unsafe_delta_t_k
+            anomaly.unsafe = anomaly.meaning.unsafe or (heat_k or 0) > limit_k
             anomaly.iec_class = iec_class(anomaly.meaning, types, heat_k)
     place_anomalies(anomalies, addresses, types, notes)
     _warn(anomalies, scenario, notes)

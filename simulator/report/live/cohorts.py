@@ -48,12 +48,13 @@ def _fix(cohort: Any) -> dict[str, object]:
     return {"one_fix": one_fix, "waiting": hours[0], "working": hours[1]}
 
 
-def price_formula(remedy: Remedy, units: int) -> str:
-    """As `repair_prices.full_price`."""
+def price_formula(remedy: Remedy, units: float) -> str:
+    """As `prices.full_price`."""
     if remedy.renews_module:
         return "fix_cost_per_module"
-    parts = "+".join(remedy.price_keys) + f"*{units}" * (remedy.per_unit and units > 1)
-    return f"(detection_cost+labour_cost_per_hour*hours_to_fix+{parts})"
+    parts = "".join(f"+{key}" for key in remedy.price_keys)
+    parts += f"*{units:.15g}" * (remedy.per_unit and units > 1)
+    return f"(detection_cost+labour_cost_per_hour*hours_to_fix{parts})"
 
 
 def _lines(study: Study) -> list[Line[CaseResult]]:

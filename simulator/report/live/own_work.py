@@ -53,10 +53,10 @@ def _row(year: int, reason: str, work: str, parts: float, price: float, formula:
 def _jobs(case: CaseResult, scenario: Scenario, warranty: CaseRows) -> Iterator[Row]:
     claims = count()
     for item in case.statement.work:
-        remedy, units = item.remedy, item.fault.units
+        remedy, units = item.remedy, item.units
         row = _row(
             item.year,
-            item.reason.capitalize(),
+            item.origin.capitalize(),
             f"{item.fault.name}: {remedy.words}",
             item.parts,
             full_price(scenario.repair, remedy, units),

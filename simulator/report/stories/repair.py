@@ -13,6 +13,7 @@ from simulator.report.stories.crew_map import work_order_pins
 from simulator.report.stories.problems import without_folders
 from simulator.report.stories.repair_tables import RepairTables, method_name, runs
 from simulator.report.stories.sources import sources_table
+from simulator.report.stories.study.advice import covenant_change, safety_cost
 from simulator.report.stories.survey import survey_section
 from simulator.scenario.schema.defect_types import ALWAYS_ON
 from simulator.scenario.schema.root import Scenario
@@ -21,9 +22,9 @@ _METHOD = {
     "What is chosen": "For the like modules of each string, the plan chooses between leaving them, "
     "a repair, a new module and a move to another string, and in which year. An inverter, "
     "combiner or tracker is one job. The plan seeks the highest net present value (NPV). Safety "
-    "faults are mended as soon as they exist, whatever that costs.",
-    "What is given": "A case's routine upkeep, events and measures count both with the plan and "
-    "without it, and are not planned again.",
+    "faults are repaired or isolated as soon as they exist, whichever costs less.",
+    "What is given": "A case's routine repairs, events and measures count both with the plan and "
+    "without it. A measure does not pay again for what the plan has already repaired.",
     "Failing again": "A part that failed by chance (`arrival`) is as new once it is mended, and "
     "can fail again. The plan weighs that chance, and has the expected number of further failures. "
     "Such a job's gain counts until the part's next failure.",
@@ -80,22 +81,24 @@ def _findings(case: CasePlan, scenario: Scenario) -> Iterator[str]:
         )
     else:
         years = runs(case.visit_years)
-        safety = f", {money(case.safety_cost)} of it for safety" if case.safety_cost else ""
         yield (
             f"{case.name}: the plan {'adds' if case.plan_npv_gain >= 0 else 'takes'} "
             f"{money(case.plan_npv_gain)} {'to' if case.plan_npv_gain >= 0 else 'off'} the net "
-            f"present value (NPV). It costs {money(case.cost)}{safety}, with work in "
+            f"present value (NPV). It costs {money(case.cost)}, with work in "
             f"year{'s' * (len(case.visit_years) > 1)} {years}."
         )
     if case.insurance_paid:
         yield f"{case.name}: the insurer pays {money(case.insurance_paid)}, which the NPV includes."
-    if case.covenant_breach_year or case.covenant_breach_year_without_plan:
-        planned, unfixed = (
-            f"is first breached in year {year}" if year else "holds"
-            for year in (case.covenant_breach_year, case.covenant_breach_year_without_plan)
+    if case.safety_cost or case.isolated_revenue:
+        words = safety_cost(case.safety_cost, case.isolated_revenue, scenario.finance.currency)
+        yield f"{case.name}: {words[0].lower()}{words[1:]}"
+    before, after = case.covenant_breach_year_without_plan, case.covenant_breach_year
+    if before or after:
+        unfixed = f"is first breached in year {before}" if before else "holds"
+        change = covenant_change(before, after) or "The work does not cure that." * bool(
+            case.visit_years
         )
-        with_plan = f" With the plan and its costs, it {planned}." * bool(case.visit_years)
-        yield f"{case.name}: if nothing is done, the loan's covenant {unfixed}.{with_plan}"
+        yield f"{case.name}: if nothing is done, the loan's covenant {unfixed}. {change}".strip()
     if case.has_unknown_faults and len(case.policies) > 1:
         yield f"{case.name}: if its faults must first be found, {_best_policy(case, money)}"
 
@@ -131,9 +134,12 @@ def _policy(policy: "pd.Series[Any]") -> str:
 
 
 def _safety(case: CasePlan) -> Iterator[str]:
-    for (reason, part), actions in case.actions.groupby(["safety", "part"], sort=False):
+    verbs = case.actions["action"].str.startswith("isolate").map({True: "isolate", False: "repair"})
+    for (reason, part, verb), actions in case.actions.groupby(
+        ["safety", "part", verbs], sort=False
+    ):
         yield (
-            f"{case.name}: {counted(int(actions['parts'].sum()), str(part))} to mend from year "
+            f"{case.name}: {counted(int(actions['parts'].sum()), str(part))} to {verb} from year "
             f"{actions['fix_year'].min()}, whatever it costs ({reason})."
         )
 

@@ -79,8 +79,9 @@ class Mechanism:
         return self.acts_on in ("tracker", "combiner", "inverter")
 
     @property
-    def goes_with_inverter(self) -> bool:
-        return self.acts_on == "inverter" and self.effect is Effect.DISCONNECTED
+    def worked_on(self) -> Target:
+        """The part that a crew repairs."""
+        return "module" if self.in_module else self.acts_on
 
     @property
     def is_usual(self) -> bool:

@@ -133,8 +133,8 @@ class Defect(Block):
     same_modules_as: Text | None = None
     """Another defect's name. This one takes its modules, in the same order."""
     unsafe: bool | None = None
-    """A repair plan fixes it at once, whatever that costs. By default true if its type has a
-    hazard."""
+    """It is repaired or isolated at once, whatever that costs. By default true if its type has a
+    hazard, and from the year in which a cell runs too hot. `false` overrules both."""
     warranty_cover: bool | None = None
     """The maker's product warranty covers it. By default as its type says."""
     insurance_cover: bool | None = None

@@ -6,8 +6,8 @@ from pydantic import Field
 
 from simulator.scenario.schema.base import Number, Percent, Positive, PositiveCount, Text, Year
 from simulator.scenario.schema.files import TableFile
+from simulator.scenario.schema.repair import UNSAFE_DELTA_T_K
 
-UNSAFE_DELTA_T_K = 20
 IRRADIANCE_W_M2 = (100, 1500)
 """The least and the most at which a survey can have been made."""
 
@@ -35,4 +35,5 @@ class Inspection(TableFile):
     temp_cell_c: Annotated[Number, Field(ge=-40, le=100)] = 25
     """Of the sound modules during the survey."""
     unsafe_delta_t_k: Positive = UNSAFE_DELTA_T_K
-    """A module with a part that is more than this much hotter, at 1000 W/m², is a safety fault."""
+    """A module with a part that is more than this much hotter, at 1000 W/m², is a safety fault.
+    Unless it is given here, the limit under `repair` holds."""

@@ -1,6 +1,6 @@
 """What the owner does about a case's defects."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -24,6 +24,9 @@ class Measure(Block):
     """The share won back of the loss reached by the year before. It then grows no further."""
     replace: bool = False
     """Mends all that have the defect by then, by the cheapest remedy, as a repair plan would."""
+    isolate: Literal["module", "string"] | None = None
+    """Makes safe all that have the defect by then, until they are repaired: each `module` is
+    bridged out, or each `string` is switched off. Each takes the labour of one fix."""
     arrays: Annotated[list[Array], Field(max_length=MAX_ARRAYS)] | None = None
     """Repowers the plant. Each entry holds what changes in the array of that name or place; `{}`
     leaves one as it is."""
@@ -35,11 +38,17 @@ class Measure(Block):
 
     @model_validator(mode="after")
     def _says_what_it_does(self) -> Self:
-        if self.replace and self.recover_pct is not None:
+        given = {
+            "replace": self.replace,
+            "recover_pct": self.recover_pct is not None,
+            "isolate": self.isolate,
+        }
+        keys = [key for key, is_given in given.items() if is_given]
+        if len(keys) > 1:
             raise ValueError(
-                "`replace` and `recover_pct` are two measures. Keep one, or list them apart."
+                f"`{keys[0]}` and `{keys[1]}` are two measures. Keep one, or list them apart."
             )
-        if self.defect is None and (self.replace or self.recover_pct is not None):
+        if self.defect is None and keys:
             raise ValueError("This measure does not say what it acts on. Add `defect`.")
         renewed = [*(self.new_modules_in or ()), *(self.new_inverters_in or ())]
         if max(renewed, default=0) > len(self.arrays or ()):
@@ -55,7 +64,7 @@ class Measure(Block):
             return self.name
         if self.defect is None:
             return "Repower" if self.arrays else "Measure"
-        if self.replace:
-            return f"Mend {self.defect}"
+        if self.replace or self.isolate:
+            return f"{'Repair' if self.replace else 'Isolate'} {self.defect}"
         share = self.recover_pct
         return f"Recover {share:g} % of {self.defect}" if share else f"Halt {self.defect}"

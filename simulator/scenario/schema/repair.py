@@ -4,8 +4,9 @@ from typing import Annotated
 
 from pydantic import Field
 
-from simulator.scenario.schema.base import Block, NonNegative, SharePct, Year
+from simulator.scenario.schema.base import Block, NonNegative, Positive, SharePct, Year
 
+UNSAFE_DELTA_T_K = 20
 MODULE_PRICES = ("module_cost", "transport_cost", "labour_cost_per_hour")
 
 
@@ -63,6 +64,9 @@ class Repair(Block):
     """Work to swap a weak module with a sound one. Unless it is given, none are regrouped."""
     shutdown_hours: Annotated[NonNegative, Field(le=100)] = 0
     """Hours of daylight for which a string is switched off, for each module that is worked on."""
+    unsafe_delta_t_k: Positive = UNSAFE_DELTA_T_K
+    """A simulated cell that runs more than this much hotter than the rest, in full sun, is a safety
+    fault. It is also the default for an `inspection`."""
     warranty_until_year: Year | None = None
     """The last year in which the maker pays for a faulty module. Broken glass, cracks and
     connectors are not covered."""

@@ -1,5 +1,7 @@
 """Shares out the NPV that a survey's findings lose together."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from simulator.defects.damage import Damage
@@ -31,40 +33,53 @@ def npv_lost_by_hit(simulation: Simulation, damage: Damage, in_all: float | None
     for rows in filter(np.any, [*stages, ~in_equipment]):
         shares = np.ones(rows.sum())
         if not in_equipment[rows].any():
-            shares = _shares(life, damage.select(rows), worth)
+            shares = _shares(simulation, life, damage.select(rows), worth)
             shares = np.maximum(shares * ~np.isin(hits.module[rows], stopped), 0) + _SPECK**2
         counted |= rows
         before = npv
         if counted.all() and in_all is not None:
             npv = healthy.npv - in_all
         else:
-            npv = simulation.appraise(life.output_kw(damage.select(counted))).npv
+            npv = simulation.appraise(
+                simulation.solver.output_kw(replace(damage, hits=hits.select(counted)))
+            ).npv
         lost[rows] = (before - npv) * shares / shares.sum()
     return lost
 
 
-def _shares(life: Lifetime, damage: Damage, worth: Floats) -> Floats:
+def _shares(simulation: Simulation, life: Lifetime, damage: Damage, worth: Floats) -> Floats:
     """Each hit's discounted energy lost."""
     life, worth = _in_few_years(life, worth, int(damage.hits.onset.max()))
     hits = damage.hits
-    layout, shares = life.hardware.layout, np.zeros(len(hits.module))
+    layout = life.layout
     array = layout.array_of(hits.module)
     within = hits.module - layout.first_module[array]
-    for fault in np.unique(hits.fault).tolist():
-        for index, histories in life.histories(damage.select(hits.fault == fault)):
-            rows = (hits.fault == fault) & (array == index)
-            one, modules = life.arrays[index], histories.modules
-            own = worth @ (one.own_losses(histories) / np.maximum(one.ageing, _SPECK)[:, None])
-            classes = modules.classes[np.searchsorted(modules.ids, within[rows])]
-            module_kwh = one.module_kw @ one.hardware.weight_h
-            shares[rows] = (own[classes] + _SPECK) * module_kwh
-    for index, histories in life.histories(damage):
-        if isinstance(one := life.arrays[index], CircuitLife):
-            rows = array == index
-            numbers = within[rows] // one.hardware.input_modules
-            _, holder = np.unique(numbers, return_inverse=True)
-            wired = _input_losses(one, histories, worth)
-            shares[rows] *= (wired / np.bincount(holder, shares[rows]))[holder]
+
+    def solve() -> tuple[Floats, dict[int, Floats]]:
+        own_kwh = np.zeros((len(life.years), len(hits.module)))
+        for fault in np.unique(hits.fault).tolist():
+            for index, histories in life.histories(damage.select(hits.fault == fault)):
+                rows = (hits.fault == fault) & (array == index)
+                one, modules = life.arrays[index], histories.modules
+                own = one.own_losses(histories) / np.maximum(one.ageing, _SPECK)[:, None]
+                classes = modules.classes[np.searchsorted(modules.ids, within[rows])]
+                module_kwh = one.module_kw @ one.hardware.weight_h
+                own_kwh[:, rows] = (own[:, classes] + _SPECK) * module_kwh
+        return own_kwh, {
+            index: _input_losses(one, histories)
+            for index, histories in life.histories(damage)
+            if isinstance(one := life.arrays[index], CircuitLife)
+        }
+
+    own_kwh, wired = simulation.solver.kept(("shares", *life.years.tolist()), solve, damage)
+    shares = worth @ own_kwh
+    for index, lost_kwh in wired.items():
+        rows = array == index
+        numbers = within[rows] // life.arrays[index].hardware.input_modules
+        _, holder = np.unique(numbers, return_inverse=True)
+        shares[rows] *= (worth @ lost_kwh / np.maximum(np.bincount(holder, shares[rows]), 1e-300))[
+            holder
+        ]
     return shares
 
 
@@ -76,13 +91,13 @@ def _in_few_years(life: Lifetime, worth: Floats, last_onset: int) -> tuple[Lifet
     return life.in_rows(rows), np.asarray(np.bincount(nearest, worth), float)
 
 
-def _input_losses(life: CircuitLife, histories: Histories, worth: Floats) -> Floats:
-    """Of each damaged input, in ascending order."""
+def _input_losses(life: CircuitLife, histories: Histories) -> Floats:
+    """[year, damaged input], in ascending order."""
     wiring = life.wiring(histories)
     input_kwh = life.module_kw * life.hardware.weight_h * life.hardware.input_modules
-    by_class = np.zeros(len(wiring.inputs.contents))
+    by_class = np.zeros((len(life.years), len(wiring.inputs.contents)))
     for snapshot, (inputs, solved) in life.solved(wiring):
         lost = np.zeros(len(snapshot.circuit.kind))
         lost[inputs] = yearly_loss(solved, TRACKED, input_kwh)
-        by_class += worth[snapshot.rows] @ lost[snapshot.inputs]
-    return by_class[wiring.inputs.classes]
+        by_class[snapshot.rows] = lost[snapshot.inputs]
+    return by_class[:, wiring.inputs.classes]

@@ -3,62 +3,109 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from simulator.conventions import listed
+from simulator.conventions import counted, listed
 from simulator.defects.faults import Fault
+from simulator.maintenance.bill import Work
 from simulator.report.document import Cell, Column, Formula, Part, Show, Table
 from simulator.report.formatting import rounded
 from simulator.report.sentences import Words, difference, either, exceeds, joined, quoted, roughly
 from simulator.report.stories.study.common import CASE, NEGLIGIBLE_MONEY, loss_decimals
 from simulator.report.stories.study.money import Money
 from simulator.report.stories.study.ranking import Ranking
-from simulator.study.result import CaseResult, Study
+from simulator.scenario.catalogue.remedies import ISOLATIONS
+from simulator.study.result import CaseResult, Recommendation, Study
+
+_VERBS = {
+    "replace_module": "replace {count} with {what}",
+    "isolate_module": "isolate {count} with {what}",
+    "isolate_string": "switch off {count} with {what}",
+    "regroup": "regroup {count} with {what}",
+}
+_SAME_GAIN = 0.01
+"""An option must gain this share more than the work that was found to take its place."""
 
 
 def advice(study: Study, case: CaseResult) -> str:
-    words = _by_the_money(study, case)
-    if year := _too_hot_from(case):
-        words += f" For safety, though, look for hot cells from year {year}, and replace those."
-    return words
-
-
-def _too_hot_from(case: CaseResult) -> int | None:
-    """The year of a simulated cell's dangerous heat, unless the verdict mends all by then."""
-    year = next((flag.first_year for flag in case.safety if flag.kind == "hot_cell"), None)
-    verdict = case.verdict
-    if year is None or verdict is None:
-        return None
-    in_time = verdict.year and verdict.year <= year and len(verdict.mended) == len(case.faults)
-    return None if in_time else year
-
-
-def _by_the_money(study: Study, case: CaseResult) -> str:
-    verdict, money = case.verdict, study.currency
-    option = _best_option(study, case)
-    if option and (verdict is None or (option[0] > verdict.npv_gain and not verdict.for_safety)):
-        rival = ""
-        if verdict and verdict.mended:
-            gain = f"{rounded(verdict.npv_gain)} {money}"
-            rival = f" Mending the {_in_words(verdict.mended)} instead would gain about {gain}."
-        return f'Take the option "{option[1]}".{rival}'
-    if verdict is None:
+    """The one recommendation: an option of the user's, if it beats the work that was found."""
+    own = case.recommendation
+    if option := _better_option(study, case):
+        gain, its = _gain_with_advice(option), option.recommendation
+        words = f'Take the option "{option.name}"'
+        words += f", and with it {_work(study, its)}." if its and its.work else "."
+        words += f" {_outcome(study, gain)}"
+        if own and own.work:
+            instead = "gain" if own.npv_gain >= 0 else "cost"
+            words += f" Repairs alone would {instead} about {_money(study, own.npv_gain)}."
+        return words
+    if own is None:
         return _without_verdict(case)
-    if verdict.action == "leave":
+    if not own.work:
+        why = "no repair pays in any year" + " within the budget" * (
+            study.inputs.scenario.repair.budget is not None
+        )
+        if own.at_once:
+            cost, won = own.at_once
+            why = f"repairing at once would take about {_money(study, cost)} of NPV"
+            why += f" and win back {rounded(won)}, and no later year pays"
+        overruled = any(fault.spec.unsafe is False for fault in own.faults) and case.safety
         return (
-            f"Leave the {_in_words(verdict.left)}: mending at once would take about "
-            f"{rounded(verdict.cost_at_once)} {money} of NPV and win back "
-            f"{rounded(verdict.won_at_once)}, and no later year pays."
-        ) + " That puts no price on the covenant." * bool(case.appraisal.covenant_breach_year)
-    when = f"in year {verdict.year}"
-    if verdict.action == "mend_now":
-        is_there = verdict.year == study.inputs.scenario.current_year
-        when = "now" if is_there else f"as soon as the fault comes, in year {verdict.year}"
-    worth = f"about {rounded(abs(verdict.npv_gain))} {money} of NPV"
-    outcome = f"That gains {worth}" if verdict.npv_gain >= 0 else f"That costs {worth}"
-    unsafe = [fault for fault in verdict.mended if fault.hazard]
-    work = f"{_in_words(unsafe or verdict.mended)} {when}" + ", for safety" * bool(unsafe)
-    if unsafe and (others := [fault for fault in verdict.mended if not fault.hazard]):
-        work += f", and also the {_in_words(others)}"
-    return f"Mend the {work}. {outcome}; `pvdefect repair` plans the work."
+            f"Leave the {_in_words(own.faults)}: {why}."
+            + " That puts no price on the covenant." * bool(case.appraisal.covenant_breach_year)
+            + " The scenario overrules the safety rule with `unsafe: false`." * bool(overruled)
+        )
+    work = _work(study, own)
+    sentences = [f"{work[0].upper()}{work[1:]}.", _outcome(study, own.npv_gain)]
+    if own.for_safety:
+        sentences.append(safety_cost(own.safety_cost, own.isolated_revenue, study.currency))
+    sentences.append(covenant_change(case.appraisal.covenant_breach_year, own.covenant_breach_year))
+    return " ".join(filter(None, [*sentences, "`pvdefect repair` lists the work."]))
+
+
+def safety_cost(work: float, isolated_revenue: float, currency: str) -> str:
+    lost = f", and the isolated modules would have earned {rounded(isolated_revenue)}"
+    return f"Safety work costs {rounded(work)} {currency}{lost * (isolated_revenue > 0)}."
+
+
+def covenant_change(before: int | None, after: int | None) -> str:
+    """From the first year of a breach without the work and with it."""
+    if before == after:
+        return ""
+    if after is None:
+        return f"The work cures the breach of the loan's covenant in year {before}."
+    if before is None or after < before:
+        return f"The work causes a breach of the loan's covenant in year {after}."
+    return f"The work cures the covenant's breach in year {before}, but not that in year {after}."
+
+
+def _money(study: Study, amount: float) -> str:
+    return f"{rounded(abs(amount))} {study.currency}"
+
+
+def _outcome(study: Study, gain: float) -> str:
+    return f"That {'gains' if gain >= 0 else 'costs'} about {_money(study, gain)} of NPV."
+
+
+def _work(study: Study, found: Recommendation) -> str:
+    """Each kind of work in a clause, safety first."""
+    kinds: dict[tuple[bool, str, bool], list[Work]] = defaultdict(list)
+    for item in found.work:
+        verb = _VERBS.get(item.remedy.name, "repair the {what} ({count})")
+        kinds[item.origin != "safety", verb, item.fault.is_routine].append(item)
+    clauses = []
+    for (is_optional, verb, waits), work in sorted(kinds.items(), key=lambda kind: kind[0][0]):
+        parts: dict[str, float] = defaultdict(float)
+        for item in work:
+            parts[item.part] += item.parts
+        count = listed([counted(max(round(number), 1), part) for part, number in parts.items()])
+        first, last = work[0].year, work[-1].year
+        is_now = first == study.inputs.scenario.current_year
+        when = "now" if is_now else f"in year {first}"
+        if last > first:
+            when = f"between {'now' if is_now else f'year {first}'} and year {last}"
+        clause = verb.format(what=_in_words(item.fault for item in work), count=count)
+        until = ", until the repair" * waits
+        clauses.append(f"{clause} {when}{until}{'' if is_optional else ', for safety'}")
+    return "; ".join(clauses)
 
 
 def is_option(study: Study, case: CaseResult) -> bool:
@@ -67,12 +114,26 @@ def is_option(study: Study, case: CaseResult) -> bool:
     return bool(given.like and given.measures)
 
 
-def _best_option(study: Study, case: CaseResult) -> tuple[float, str] | None:
-    """Its gain and name, if any pays."""
-    options = (other for other in study.ranked if is_option(study, other))
-    gains = [(o.gain.npv, o.name) for o in options if o.gain and o.gain.against == case.name]
-    best = max(gains, key=lambda option: option[0], default=None)
-    return best if best and best[0] > NEGLIGIBLE_MONEY else None
+def _is_unsafe(case: CaseResult) -> bool:
+    return bool(case.recommendation and case.recommendation.for_safety)
+
+
+def _gain_with_advice(option: CaseResult) -> float:
+    """Over the case that it is like, once it is safe and what pays in it is repaired."""
+    assert option.gain is not None
+    return option.gain.npv + (option.recommendation.npv_gain if option.recommendation else 0)
+
+
+def _better_option(study: Study, case: CaseResult) -> CaseResult | None:
+    own = case.recommendation.npv_gain if case.recommendation else 0.0
+    options = [
+        other
+        for other in study.ranked
+        if is_option(study, other) and other.gain and other.gain.against == case.name
+    ]
+    best = max(options, key=_gain_with_advice, default=None)
+    margin = max(NEGLIGIBLE_MONEY, _SAME_GAIN * abs(own))
+    return best if best and _gain_with_advice(best) > own + margin else None
 
 
 def _in_words(faults: Iterable[Fault]) -> str:
@@ -102,15 +163,15 @@ def verdict_table(study: Study, live: Money, cases: list[CaseResult], show: Show
     columns = [
         CASE,
         *(Column(f"NPV lost, {end}", money, "money", decimals=decimals) for end in ends),
-        Column("Verdict"),
+        Column("Recommendation", released_as="Verdict"),
         Column("In year", kind="year"),
         Column("NPV gained", money, "money", decimals=decimals),
     ]
-    cases = cases if any(case.verdict or case.npv_loss_range for case in cases) else []
+    cases = cases if any(case.recommendation or case.npv_loss_range for case in cases) else []
     rows = [[c.name, *(c.npv_loss_range or [None] * len(ends)), *_verdict(c)] for c in cases]
     note = (
-        "Quick estimates. "
-        + "Low and high take the defects' losses near the ends of their ranges. " * bool(ends)
+        "Low and high take the defects' losses near the ends of their ranges. "
+        * bool(ends)
         + "Now is as soon as the fault is there. The gain is after the cost of the work, and "
         "discounted like the loss."
     )
@@ -118,11 +179,12 @@ def verdict_table(study: Study, live: Money, cases: list[CaseResult], show: Show
 
 
 def _verdict(case: CaseResult) -> list[Cell]:
-    if (verdict := case.verdict) is None:
-        return ["as the case says" if case.faults else "no fault to mend", None, None]
-    words = verdict.action.replace("_", " ") + ", for safety" * verdict.for_safety
-    words += "; watch the heat" * bool(_too_hot_from(case))
-    return [words, verdict.year, verdict.npv_gain if verdict.year else None]
+    if (found := case.recommendation) is None:
+        return ["as the case says" if case.faults else "no fault to repair", None, None]
+    words = found.action.replace("mend_", "repair ") + ", for safety" * found.for_safety
+    if found.work and all(item.remedy in ISOLATIONS for item in found.work):
+        words = words.replace("repair", "isolate")
+    return [words, found.year, found.npv_gain if found.year else None]
 
 
 class Options:
@@ -152,7 +214,16 @@ class Options:
 
     @property
     def findings(self) -> Iterator[Words]:
+        """A comparison of the options as they are written. `advice` alone recommends."""
         for against, ranking in self._rankings.items():
+            cases = self._study.cases
+            if any(_is_unsafe(case) for case in (cases[against], *self._groups[against])):
+                yield (
+                    f'The options for "{against}" are valued as they are written, although that '
+                    "case or an option leaves unsafe faults. The recommendation adds the work "
+                    "that safety needs."
+                )
+                continue
             gain = ranking.cell("gain", 1)
             best = joined(
                 f'For "{against}", the best option is ',
@@ -161,10 +232,9 @@ class Options:
                 roughly(gain),
                 f" {self._study.currency} of NPV over doing nothing.",
             )
-            none = f'For "{against}", no option gains NPV'
-            is_unsafe = self._study.cases[against].safety
-            none += ", but its safety faults must still be mended." if is_unsafe else "."
-            yield either(exceeds(gain, NEGLIGIBLE_MONEY), best, none)
+            yield either(
+                exceeds(gain, NEGLIGIBLE_MONEY), best, f'For "{against}", no option gains NPV.'
+            )
         for case in self._study.ranked:
             if year := self._first_enlarged_under_contract(case):
                 yield (

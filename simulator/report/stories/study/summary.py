@@ -273,6 +273,8 @@ class Summary:
             self._breach(),
         )
         harmless = f"No case{but_options} lowers the plant's net present value (NPV)."
+        if any(case.npv_loss < 0 < case.npv_loss_before_recoveries for case in study.ranked):
+            harmless = "The defects cost money, but warranty or insurance pays more than the loss."
         return either(exceeds(top("npv_loss", 1), NEGLIGIBLE_MONEY), costs, harmless)
 
     def _breach(self) -> Words:

@@ -13,11 +13,17 @@ _DEFAULT_PRICE = " at the default `module_cost`."
 
 def who_pays(study: Study, case: CaseResult) -> str:
     payers = {"the maker": case.npv_of_warranty, "the insurer": case.npv_of_insurance}
-    paying = [f"{who} {rounded(npv)}" for who, npv in payers.items() if npv > 0]
+    paying = [f"{who} pays {rounded(npv)}" for who, npv in payers.items() if npv > 0]
     opening = "The owner."
     if paying:
         before = rounded(case.npv_loss_before_recoveries)
         opening = f"Of {before} {study.currency}, {listed(paying)}, and the owner the rest."
+    if paying and case.npv_loss < 0 <= case.npv_loss_before_recoveries:
+        opening = (
+            f"The defects cost {before} {study.currency}, and {listed(paying)} {study.currency}. "
+            "That is more than the loss, so the NPV rises. The defects are no gain: check that "
+            "the terms allow such a claim."
+        )
     return " ".join(
         [opening, *_claimed(study, case), *_policy(study, case), *_unclaimed(study, case)]
     )
