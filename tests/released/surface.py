@@ -1,14 +1,18 @@
-"""Lists the public interface, a line for each name. Before a release, add to the record with
+"""Lists the public interface, a line for each name, default and allowed value.
+
+Before a release, add to the record with
 
 python -m tests.released.surface >> tests/released/surface.txt
 sort -u -o tests/released/surface.txt tests/released/surface.txt
 """
 
+import csv
 import inspect
 import json
 import shutil
 import tempfile
 from pathlib import Path
+from typing import Literal, get_args, get_origin
 
 import numpy as np
 import pandas as pd
@@ -18,26 +22,87 @@ import simulator
 from simulator.cli.app import app
 
 SCENARIO = Path(__file__).with_name("format_1.yaml")
+FULLER_SCENARIO = Path(__file__).with_name("a05daaf.yaml")
+ALLOWS = " allows "
 
 
 def surface():
     for name in simulator.__all__:
-        yield from (f"python {name}({p})" for p in _parameters(getattr(simulator, name)))
+        yield from _signature(name, getattr(simulator, name))
     for name, command in typer.main.get_command(app).commands.items():
-        flags = [flag for parameter in command.params for flag in parameter.opts]
-        yield from (f"command {name} {flag}" for flag in flags if flag.startswith("--"))
-    schema = simulator.schema()
-    for block, entry in ({"Scenario": schema} | schema["definitions"]).items():
-        yield from (f"scenario {block}.{key}" for key in entry.get("properties", ()))
+        typed = inspect.signature(command.callback).parameters
+        for parameter in command.params:
+            yield from _flags(f"command {name}", parameter, typed[parameter.name].annotation)
+    for key, entry in scenario_keys().items():
+        yield key
+        yield f"{key} = {json.dumps(entry.get('default'))}"
+        yield from (f"{key}{ALLOWS}{json.dumps(value)}" for value in _allowed(entry))
     yield from (f"defect {name}" for name in simulator.defect_types())
     with tempfile.TemporaryDirectory() as folder:
         for name, result in _results(Path(folder)).items():
-            yield from (f"python {name}().{key}" for key in dir(result) if key[0] != "_")
+            for key in (key for key in dir(result) if key[0] != "_"):
+                yield from _member(f"{name}().{key}", getattr(result, key))
             yield from _keys(json.loads(result.to_json()), f"json {name} ")
+            yield from _csv_headers(name, result, Path(folder, name))
 
 
-def _parameters(function):
-    return [""] if isinstance(function, type) else ["", *inspect.signature(function).parameters]
+def scenario_keys():
+    """Each key's own JSON Schema."""
+    schema = simulator.schema()
+    return {
+        f"scenario {block}.{key}": own
+        for block, entry in ({"Scenario": schema} | schema["definitions"]).items()
+        for key, own in entry.get("properties", {}).items()
+    }
+
+
+def _allowed(entry):
+    """Every choice, and both ends of every range."""
+    for option in entry.get("anyOf", ()):
+        yield from option.get("enum", ())
+        yield from (option[end] for end in ("minimum", "maximum") if end in option)
+        yield from (
+            [value] * option.get("minItems", 1) for value in _allowed(option.get("items", {}))
+        )
+
+
+def _signature(name, function):
+    yield f"python {name}()"
+    parameters = {} if isinstance(function, type) else inspect.signature(function).parameters
+    for place, (key, parameter) in enumerate(parameters.items()):
+        yield f"python {name}({key})"
+        if parameter.default is not parameter.empty:
+            yield f"python {name}({key}={parameter.default!r})"
+        if parameter.kind is parameter.POSITIONAL_OR_KEYWORD:
+            yield f"python {name}({key} at {place})"
+
+
+def _flags(command, parameter, annotation):
+    for flag in (flag for flag in parameter.opts if flag.startswith("--")):
+        yield f"{command} {flag}"
+        yield f"{command} {flag} = {parameter.default!r}"
+        yield from (f"{command} {flag} {own}" for own in _choices(annotation))
+
+
+def _choices(annotation):
+    if get_origin(annotation) is Literal:
+        return get_args(annotation)
+    return [choice for inner in get_args(annotation) for choice in _choices(inner)]
+
+
+def _member(name, member):
+    yield f"python {name}"
+    if isinstance(member, pd.DataFrame):
+        yield from (f"python {name}[{column}]" for column in member)
+    elif callable(member):
+        yield from _signature(name, member)
+
+
+def _csv_headers(name, result, folder):
+    result.to_csv(folder)
+    for path in folder.iterdir():
+        header = next(csv.reader(path.read_text(encoding="utf-8-sig").splitlines()))
+        yield from (f"csv {name} {path.name} {heading}" for heading in header)
 
 
 def _results(folder):
@@ -57,6 +122,9 @@ def _results(folder):
         "repair": simulator.repair(SCENARIO, **quick),
         "risk": simulator.risk(SCENARIO, runs=10, workers=1, **quick),
         "portfolio": simulator.portfolio(folder, workers=1, **quick),
+        "fuller run": simulator.run(FULLER_SCENARIO),
+        "fuller repair": simulator.repair(FULLER_SCENARIO, **quick),
+        "fuller risk": simulator.risk(FULLER_SCENARIO, runs=10, workers=1, **quick),
     }
 
 
