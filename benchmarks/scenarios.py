@@ -42,9 +42,9 @@ def utility_plant(folder: Path, mwp: int, wiring: dict, each_pct: float) -> Path
 def eventful_plant(folder: Path, mwp: int) -> Path:
     """Equipment that fails as in IEA-PVPS T13-23, hail, and a defect counted in a sample."""
     defects = [
-        {"type": "inverter_offline", "arrival": 34.5, "mended_after_days": 6.2},
-        {"type": "combiner_offline", "arrival": 9.69, "mended_after_days": 11.7},
-        {"type": "string_offline", "arrival": 0.6, "mended_after_days": 91.5},
+        {"type": "inverter_offline", "arrival": 34.5, "repaired_after_days": 6.2},
+        {"type": "combiner_offline", "arrival": 9.69, "repaired_after_days": 11.7},
+        {"type": "string_offline", "arrival": 0.6, "repaired_after_days": 91.5},
         {"type": "hot_spot", "sample": {"found": 4, "of": 80}},
     ]
     broken = [{"type": "glass_breakage", "modules_pct": 8}]

@@ -28,5 +28,5 @@ cases:
       - type: glass_breakage
         arrival: 2              # % of the modules in each year
         onset_year: 3
-        mended_after_days: 60
+        repaired_after_days: 60
         warranty_cover: true    # the maker has accepted it as a fault of the product

@@ -22,5 +22,5 @@ cases:
         year: 6
         chance_pct_per_year: 2
         defects:
-          - {type: glass_breakage, modules_pct: 20, mended_after_days: 120}
+          - {type: glass_breakage, modules_pct: 20, repaired_after_days: 120}
           - {type: crack_multiple, modules_pct: 30, cells_per_module: 6}

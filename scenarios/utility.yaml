@@ -34,10 +34,10 @@ cases:
   ordinary_failures:
     description: Strings, combiners, inverters and trackers fail, and are mended
     defects:                    # the first three give the availabilities of IEA-PVPS T13-23, table 3
-      - {type: string_offline, arrival: 0.6, mended_after_days: 92}
-      - {type: combiner_offline, arrival: 9.2, mended_after_days: 12}
-      - {type: inverter_offline, arrival: 29, mended_after_days: 7}
-      - {type: tracker_stuck, arrival: 10, mended_after_days: 30}
+      - {type: string_offline, arrival: 0.6, repaired_after_days: 92}
+      - {type: combiner_offline, arrival: 9.2, repaired_after_days: 12}
+      - {type: inverter_offline, arrival: 29, repaired_after_days: 7}
+      - {type: tracker_stuck, arrival: 10, repaired_after_days: 30}
   with_hail:
     description: The same, and a storm whose broken modules are replaced within four months
     like: ordinary_failures
@@ -46,4 +46,4 @@ cases:
         year: 9
         chance_pct_per_year: 2
         defects:
-          - {type: glass_breakage, modules_pct: 8, mended_after_days: 120}
+          - {type: glass_breakage, modules_pct: 8, repaired_after_days: 120}

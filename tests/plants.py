@@ -4,6 +4,8 @@ import json
 import tempfile
 from pathlib import Path
 
+import pytest
+
 import simulator
 
 SCENARIOS = Path(__file__).parents[1] / "scenarios"
@@ -42,3 +44,19 @@ def run(cases=None, **keys):
 
 def data(result):
     return json.loads(result.to_json())
+
+
+def assert_same(found, expected, place="", rel=1e-9):
+    """Two results' JSON, whose numbers may differ by rounding."""
+    if isinstance(expected, dict):
+        assert found.keys() == expected.keys(), place
+        for key, value in expected.items():
+            assert_same(found[key], value, f"{place}.{key}", rel)
+    elif isinstance(expected, list):
+        assert len(found) == len(expected), place
+        for index, value in enumerate(expected):
+            assert_same(found[index], value, f"{place}[{index}]", rel)
+    elif isinstance(expected, float):
+        assert found == pytest.approx(expected, rel=rel, abs=1e-7), place
+    else:
+        assert found == expected, place

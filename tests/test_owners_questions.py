@@ -47,11 +47,11 @@ def today(amounts, rate_pct, current_year=1, inflation_pct=2):
 def test_the_maker_pays_its_share_of_the_modules_whose_glass_breaks(ask):
     cases, said = ask("breaking_glass")
     glass, broken = cases["breaking_glass"], pd.Series(0.02 * 1800, range(3, 31))
-    assert glass["npv_of_warranty"] == pytest.approx(today(broken * 150 * 0.8, 7, 3))
+    assert glass["npv_of_warranty"] == pytest.approx(today(broken.loc[:12] * 150 * 0.8, 7, 3))
     work = today(broken * (150 + 20 + 60) + 800, 7, 3)
     assert work < glass["npv_loss_before_recoveries"] < 1.01 * work
-    assert "1,008 replaced modules; 648 come after year 12" in said
-    assert "mend about 36 modules a year" in said
+    assert "The claim is for 360 replaced modules." in said
+    assert "Isolate 1,008 modules (broken glass)" in said and "until the repair" in said
 
 
 def test_the_first_page_says_why_a_claim_is_refused_or_in_doubt(ask):
@@ -68,7 +68,7 @@ def test_pid_boxes_beat_new_modules(ask):
         won = yearly(cases["left_alone"], "loss_kwh") - yearly(cases[option], "loss_kwh")
         gain = today(won * 0.09, 7, 7) - today({7: cost}, 7, 7)
         assert cases[option]["npv_gain"] == pytest.approx(gain)
-    assert 'What to do: Take the option "pid_boxes". Mending the PID instead' in said
+    assert 'What to do: Take the option "pid_boxes". That gains' in said
 
 
 def test_the_insurer_pays_for_hail_less_the_deductible(ask):
@@ -90,8 +90,8 @@ def test_repowering_after_the_tariff_earns_the_market_price_and_ends_the_hazard(
     assert "From year 14 until year 21" in cases["repowered"]["safety_flags"][0]["message"]
     # Repowering loses more NPV than the faults do, but is an answer and not the trouble.
     assert cases["repowered"]["rank"] == 1 and said.startswith('The case "as_it_is" takes')
-    assert "cracked backsheets now, for safety, and also the shorted diodes" in said
-    assert "no option gains NPV, but its safety faults must still be mended" in said
+    assert "198 modules (cracked backsheets) now, for safety" in said
+    assert "The recommendation adds the work that safety needs." in said
     assert "under contract" not in said
 
 
@@ -143,4 +143,4 @@ def test_one_diode_at_home_is_not_worth_the_call_out(ask):
     lost = today(third_of_a_module * (0.35 * 0.16 + 0.65 * 0.05), 5, 6)
     assert cases["failed_diode"]["npv_loss"] == pytest.approx(lost, rel=0.02)
     cost = today({6: 200 + 90 + 15}, 5, 6)
-    assert f"Leave the shorted diodes: mending at once would take about {cost:.0f} USD" in said
+    assert f"Leave the shorted diodes: repairing at once would take about {cost:.0f} USD" in said

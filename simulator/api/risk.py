@@ -6,19 +6,18 @@ from typing import Any
 import pandas as pd
 
 from simulator.api.output import Output, by_case, scenario_data
-from simulator.api.run import ScenarioLike, loaded
-from simulator.conventions import Progress
+from simulator.api.run import ScenarioLike, prepared
+from simulator.conventions import Progress, Steps
 from simulator.decisions.risk.quantiles import LEVELS
 from simulator.decisions.risk.study import RiskStudy, Sampling, study_risk
 from simulator.report.document import Document
 from simulator.scenario.schema.root import Model
-from simulator.study.simulation import simulate
 
 _CASE_KEYS = (
     *("chance_of_loss_pct", "chance_of_loss_error_pct", "solved_runs", "interpolation_error_pct"),
     *("chance_of_breach_pct", "chance_of_breach_error_pct"),
     *("chance_measures_pay_pct", "chance_measures_pay_error_pct"),
-    *("years", "sensitivities", "break_evens", "safety_flags"),
+    *("reserve_years", "years", "sensitivities", "break_evens", "safety_flags"),
 )
 
 
@@ -89,6 +88,6 @@ def risk(
 ) -> RiskResult:
     """Draws `runs` lifetimes of every case. `exact` solves each, and interpolates none. `workers`
     is the number of processes, by default up to one for each core; it changes no figure."""
-    sampling = Sampling(runs, seed, exact)
-    simulation = simulate(loaded(scenario), model)
-    return RiskResult(study_risk(simulation, sampling, workers, progress, break_evens=break_evens))
+    sampling, steps = Sampling(runs, seed, exact), Steps(progress)
+    simulation = prepared(scenario, model, steps)
+    return RiskResult(study_risk(simulation, sampling, workers, steps, break_evens=break_evens))

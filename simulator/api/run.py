@@ -20,12 +20,13 @@ from simulator.study.curves import case_curve
 from simulator.study.result import Study
 from simulator.study.simulation import Simulation, simulate
 
-ScenarioLike = Inputs | str | Path
+ScenarioLike = Inputs | str | Path | Mapping[str, Any]
 
 
-def load(path: str | Path) -> Inputs:
-    """Reads a scenario and every file that it names. Raises InputError with all that is wrong."""
-    return load_inputs(path)
+def load(path: str | Path | Mapping[str, Any], *, folder: str | Path = ".") -> Inputs:
+    """Reads a scenario and every file that it names. Raises InputError with all that is wrong.
+    A mapping holds what a file would, and its paths count from `folder`."""
+    return load_inputs(path, folder)
 
 
 def loaded(scenario: ScenarioLike) -> Inputs:

@@ -4,6 +4,7 @@ from dataclasses import asdict
 from typing import Any
 
 from simulator.api.output import scenario_data, sentences
+from simulator.maintenance.entries import job_table
 from simulator.study.result import INDICATORS, AgainstMeasured, CaseResult, Study
 
 _MEANS = ("performance_ratio_pct", "capacity_factor_pct", "poison_factor", "availability_pct")
@@ -90,7 +91,7 @@ def _case_data(case: CaseResult) -> dict[str, Any]:
             "for_safety": advice.for_safety,
             "safety_cost": advice.safety_cost,
             "isolated_revenue": advice.isolated_revenue,
-            "jobs": [] if advice.jobs is None else advice.jobs,
+            "jobs": job_table(advice.entries, case.appraisal),
         },
         "jobs": case.jobs,
         "safety_flags": [

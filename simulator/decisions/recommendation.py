@@ -8,7 +8,6 @@ from simulator.decisions.repair.plan import Plan, Planner
 from simulator.defects.damage import NEVER
 from simulator.defects.faults import Fault
 from simulator.maintenance.bill import PLANNED
-from simulator.maintenance.entries import job_table
 from simulator.maintenance.schedule import Orders, cheapest_in, repairs
 from simulator.study.result import Recommendation
 from simulator.study.simulation import Simulation
@@ -27,7 +26,7 @@ def recommendation(simulation: Simulation, case: str) -> Recommendation | None:
         "mend_now" if _starts_at_once(plan) else "mend_later",
         plan.npv - planner.written.appraisal.npv,
         tuple(plan.work),
-        job_table(plan.entries, plan.outcome.appraisal),
+        tuple(plan.entries),
         _acted_on(plan),
         plan.safety_cost,
         plan.isolated_revenue,

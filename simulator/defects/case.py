@@ -67,7 +67,7 @@ def place_faults(
             onset = np.full(len(part.module), year)
             struck.append(part._replace(onset=onset, start=onset))
     damage = Damage(tuple(faults), join_hits([*hits, *struck]))
-    mended = damage.where(lambda fault: fault.spec.mended_after_days is not None)
+    mended = damage.where(lambda fault: fault.spec.repaired_after_days is not None)
     return replace(
         damage.select(~mended),
         outages=damage.hits.select(mended),
@@ -91,7 +91,7 @@ def not_twice(damage: Damage, until_year: int = NEVER) -> Damage:
         fault = damage.faults[index]
         is_kept[own] = sound_from[fault.type][hits.module[own]] <= year
         own = own[is_kept[own]]
-        is_routine = fault.spec.mended_after_days is not None
+        is_routine = fault.spec.repaired_after_days is not None
         mended = year + years_out(fault) if is_routine else np.maximum(hits.end[own], year + 1)
         sound_from[fault.type][hits.module[own]] = mended
     return replace(

@@ -135,7 +135,7 @@ class Damage:
     hits: Hits
     """Faults that last, until any `end` that a measure or a plan gives them."""
     outages: Hits = NO_HITS
-    """Faults that are mended `mended_after_days` from their onset."""
+    """Faults that are mended `repaired_after_days` from their onset."""
     recurring: tuple[Recurring, ...] = ()
     eras: tuple[Era, ...] = ()
     flashed: Flashed | None = None

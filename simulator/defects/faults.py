@@ -118,7 +118,7 @@ class Fault:
 
     @property
     def is_routine(self) -> bool:
-        return self.spec.mended_after_days is not None
+        return self.spec.repaired_after_days is not None
 
     @property
     def recurs(self) -> bool:
@@ -126,7 +126,7 @@ class Fault:
 
     @property
     def years_until_mended(self) -> float:
-        return (self.spec.mended_after_days or 0) / DAYS_PER_YEAR
+        return (self.spec.repaired_after_days or 0) / DAYS_PER_YEAR
 
     def without_loss(self) -> "Fault":
         return replace(self, loss_pct=0.0, rate_pct_per_year=0.0, curve=(), severity=None)
@@ -180,7 +180,7 @@ class Fault:
     def remedies(self) -> list[Remedy]:
         as_its_type = self.mechanism.name == self.kind.mechanism or self.graded
         names = self.kind.remedies if as_its_type else None
-        return [REMEDIES[name] for name in names or self.mechanism.remedies]
+        return [REMEDIES[n.replace("repair_", "mend_")] for n in names or self.mechanism.remedies]
 
     @property
     def has_warranty_cover(self) -> bool:

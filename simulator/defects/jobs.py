@@ -8,7 +8,7 @@ import numpy as np
 from simulator.defects.arrival import years_out
 from simulator.defects.damage import NEVER, Damage, Hits, Job, join_hits
 from simulator.defects.layout import Layout
-from simulator.scenario.catalogue.mechanisms import MECHANISMS
+from simulator.scenario.catalogue.mechanisms import WHEN_ISOLATED
 from simulator.scenario.catalogue.remedies import ISOLATIONS, REGROUP, SWITCH_OFF
 from simulator.vectors import Floats, Ints
 
@@ -102,8 +102,8 @@ def with_isolation(damage: Damage, layout: Layout) -> tuple[Damage, Ints]:
     if not (damage.all_hits.isolated < NEVER).any():
         return damage, np.arange(len(damage.hits.end))
     stoppages = [
-        replace(fault.without_loss(), mechanism=MECHANISMS[name])
-        for name in ("module_bypassed", "string_open")
+        replace(fault.without_loss(), mechanism=mechanism)
+        for mechanism in WHEN_ISOLATED
         for fault in damage.faults
     ]
     recurring = (

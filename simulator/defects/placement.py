@@ -219,7 +219,7 @@ def _layer(fault: Fault) -> Target:
 
 def _is_passing(fault: Fault) -> bool:
     """Equipment that is mended is free for a later fault."""
-    return fault.mechanism.in_equipment and fault.spec.mended_after_days is not None
+    return fault.mechanism.in_equipment and fault.spec.repaired_after_days is not None
 
 
 def _order(fault: Fault) -> tuple[int, int]:

@@ -36,7 +36,7 @@ def cohort_cpn(
     healthy_energy_kwh: float,
     price_per_kwh: float,
     fix_cost: float,
-    mended_after_days: float | None = None,
+    repaired_after_days: float | None = None,
 ) -> Cpn:
     """The CPN of the modules that fail in one year (IEA-PVPS T13-23, 2.3.1).
 
@@ -45,8 +45,8 @@ def cohort_cpn(
     """
     waiting_hours = repair.hours_to_detect + repair.hours_to_respond
     downtime_hours = (waiting_hours * own_loss + repair.hours_to_fix) * multiplier
-    if mended_after_days is not None:
-        downtime_hours = 24 * mended_after_days * own_loss * multiplier
+    if repaired_after_days is not None:
+        downtime_hours = 24 * repaired_after_days * own_loss * multiplier
     energy_lost_kwh = downtime_hours / HOURS_PER_YEAR * share_of_plant * healthy_energy_kwh
     return Cpn(
         downtime_hours,

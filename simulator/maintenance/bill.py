@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import get_args
 
@@ -82,8 +82,8 @@ def work_of(damage: Damage, laboratory: Laboratory) -> list[Work]:
 def priced(
     jobs: Iterable[Job], damage: Damage, layout: Layout, laboratory: Laboratory | None = None
 ) -> Iterator[Work]:
-    """Without a laboratory, nothing is claimed. A part is paid for once in a year, and a module
-    that is replaced needs no other repair in it."""
+    """Without a laboratory, only the product warranty pays. A part is paid for once in a year, and
+    a module that is replaced needs no other repair in it."""
     by_year: dict[int, dict[tuple[Remedy, JobOrigin], list[Hits]]] = defaultdict(dict)
     expected = []
     for job in jobs:
@@ -106,6 +106,11 @@ def priced(
     yield from _expected_lines(expected, damage, layout, laboratory)
 
 
+def expected_work(year: int, origin: JobOrigin, fault: Fault, remedy: Remedy, parts: float) -> Work:
+    """On so many parts, wherever they will be."""
+    return Work(year, origin, fault, remedy, parts, fault.units, _untested(fault, remedy))
+
+
 def visits(work: Sequence[Work], years: int) -> Floats:
     """In each year. Where less than one job is expected, so is that share of a call-out."""
     parts = np.bincount([item.year - 1 for item in work], [item.parts for item in work], years)
@@ -115,6 +120,10 @@ def visits(work: Sequence[Work], years: int) -> Floats:
 def storm_of(fault: Fault, onset: int) -> Storm | None:
     event = fault.origin.event
     return (onset, event) if event is not None and fault.has_insurance_cover else None
+
+
+def _untested(fault: Fault, remedy: Remedy) -> Grounds:
+    return Grounds(remedy.renews_module and fault.has_warranty_cover)
 
 
 def _part(fault: Fault, remedy: Remedy) -> Target:
@@ -128,7 +137,7 @@ def _lines(
     """A part with several faults counts under an insured one, or else one under warranty."""
     remedy, hits = job.remedy, job.hits
     assert remedy is not None
-    tested = [(Grounds(), hits.module)]
+    tested = None
     if laboratory and remedy.renews_module and len(hits.module):
         tested = laboratory.grounds(damage, hits, job.year)
     units = np.bincount(hits.module, hits.units) if remedy.per_unit else None
@@ -138,7 +147,7 @@ def _lines(
         part, is_due = _part(fault, remedy), np.zeros(layout.modules, bool)
         paid = is_paid.setdefault(part, np.zeros(layout.modules, bool))
         is_due[modules] = ~paid[layout.part_of(part, modules)]
-        for grounds, alike in tested:
+        for grounds, alike in tested or [(_untested(fault, remedy), modules)]:
             lot, before = alike[is_due[alike]], np.count_nonzero(paid)
             paid[layout.part_of(part, lot)] = True
             if parts := int(np.count_nonzero(paid) - before):
@@ -166,8 +175,9 @@ def _expected_lines(
     for job in jobs:
         index, remedy = int(job.hits.fault[0]), job.remedy
         assert remedy is not None and job.times is not None
-        fault, grounds = damage.faults[index], Grounds()
-        if laboratory and remedy.renews_module and fault.has_warranty_cover:
-            grounds = tested(laboratory, index)[job.year - 1]
+        fault = damage.faults[index]
         parts = job.times * count(index, _part(fault, remedy))
-        yield Work(job.year, job.origin, fault, remedy, parts, fault.units, grounds)
+        work = expected_work(job.year, job.origin, fault, remedy, parts)
+        if laboratory and work.grounds.is_covered:
+            work = replace(work, grounds=tested(laboratory, index)[job.year - 1])
+        yield work

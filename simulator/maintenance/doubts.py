@@ -24,7 +24,7 @@ def insurance_doubts(scenario: Scenario, case: str, statement: Statement) -> Ite
                 f"The insurer pays only for work that is done, and damage from {event} is never "
                 f"mended. Mending it would cost {claim.unmended:,.0f} {currency}, of which the "
                 f"policy would pay {claim.paid_if_mended - claim.paid:,.0f}.",
-                "Add `mended_after_days` to the event's defects, or a measure with "
+                "Add `repaired_after_days` to the event's defects, or a measure with "
                 "`replace: true`.",
                 key=("cases", case),
             )
@@ -41,13 +41,13 @@ def drawn_insurance_doubts(scenario: Scenario, case: str, damage: Damage) -> Ite
     left = [
         fault.name
         for fault in damage.faults
-        if fault.has_insurance_cover and fault.spec.mended_after_days is None
+        if fault.has_insurance_cover and fault.spec.repaired_after_days is None
     ]
     if left and scenario.finance.insurance and not _is_baseline(scenario, case):
         yield Problem(
             f"The insurer pays only for work that is done, and in {case!r} nobody mends "
             f"`{left[0]}` each time that its event comes.",
-            "Add `mended_after_days` to the event's defects.",
+            "Add `repaired_after_days` to the event's defects.",
             key=("cases", case),
         )
 

@@ -35,13 +35,16 @@ def unsafe_delta_t_k(scenario: Scenario, case: str) -> float:
 
 def waiting_for_repair(damage: Damage, year: int) -> Damage:
     """The faults that are repaired as routine, as if each stayed for whole years. Those that
-    recur come in this year."""
+    recur come at their first chance from this year on."""
 
     def alone(own: Damage) -> Damage:
-        firsts = (hits for r in own.recurring if r.failures.any() for hits in r.examples[:1])
-        examples = [hits.anew(0 * hits.onset + year) for hits in firsts]
+        examples = [
+            hits.anew(0 * hits.onset + year + int(np.argmax(r.failures[year - 1 :] > 0)))
+            for r in own.recurring
+            for hits in r.examples[: int(r.failures[year - 1 :].any())]
+        ]
         hits = while_waiting(own, join_hits([own.outages, *examples]))
-        waits = own.where(lambda fault: bool(fault.spec.mended_after_days), hits)
+        waits = own.where(lambda fault: bool(fault.spec.repaired_after_days), hits)
         return Damage(own.faults, hits.select(waits))
 
     return damage.in_each_era(alone)

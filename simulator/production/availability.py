@@ -41,7 +41,7 @@ def upkeep_table(damage: Damage, layout: Layout, years: Ints) -> pd.DataFrame:
             out = float(parts_out(damage, recurring)[years - 1].sum())
         parts = sum(array.parts(part) for array in layout.arrays)
         yearly = failures / len(years), 100 * (1 - out / len(years) / parts)
-        rows.append((fault.name, part, fault.spec.mended_after_days, *yearly))
+        rows.append((fault.name, part, fault.spec.repaired_after_days, *yearly))
     return pd.DataFrame(rows, columns=UPKEEP_COLUMNS)
 
 

@@ -1,10 +1,12 @@
 """Everything that a study needs, read and checked: running it touches no disk."""
 
 import hashlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from simulator.errors import InputError, Key, Problem
 from simulator.readers.equipment.records import Equipment
@@ -60,11 +62,11 @@ class Inputs:
     """What was read and how, for reports."""
     warnings: tuple[Problem, ...]
     """Those of the weather and the equipment among them, all with their file and line."""
-    tree: Node = field(repr=False)
+    written: ScenarioFile = field(repr=False)
 
     def locate(self, problem: Problem) -> Problem:
         """Add the file and line at which the problem's key was written."""
-        return self.tree.locate(problem)
+        return self.written.tree.locate(problem)
 
     def findings(self, case: str) -> list[Findings]:
         """Of its own inspection, and of those of the cases that it is like."""
@@ -80,10 +82,15 @@ class Inputs:
             raise InputError(*map(self.locate, error.problems)) from None
 
 
-def load_inputs(path: str | Path) -> Inputs:
+def load_inputs(source: str | Path | Mapping[str, Any], folder: str | Path = ".") -> Inputs:
     """Read a scenario and its files. Raises one `InputError` with everything that is wrong."""
-    written = read_scenario(Path(path))
-    sources = Sources(written.draft)
+    return inputs_of(
+        read_scenario(source if isinstance(source, Mapping) else Path(source), Path(folder))
+    )
+
+
+def inputs_of(written: ScenarioFile) -> Inputs:
+    sources = Sources(written.draft, written.memo)
     equipment = sources.equipment()
     repowered = sources.repowered_equipment()
     weather, energy_kwh, irradiation_kwh_m2 = sources.weather_and_yield()
@@ -102,7 +109,7 @@ def load_inputs(path: str | Path) -> Inputs:
     warnings = [*written.warnings, *_doubts(scenario, found, written), *sources.warnings]
     return Inputs(
         scenario=scenario,
-        path=written.files[0],
+        path=written.path,
         weather=weather,
         equipment=found,
         repowered_equipment=repowered,
@@ -114,10 +121,10 @@ def load_inputs(path: str | Path) -> Inputs:
         inspections=inspections,
         measurements=measurements,
         flash_tests=flash_tests,
-        files=tuple(map(_fingerprint, written.files)),
+        files=tuple(written.memo.once(partial(_fingerprint, path), path) for path in written.files),
         understood=tuple(sources.understood),
         warnings=_in_reading_order(warnings, written.tree),
-        tree=written.tree,
+        written=written,
     )
 
 
@@ -146,7 +153,3 @@ def _in_reading_order(problems: Iterable[Problem], tree: Node) -> tuple[Problem,
 def _fingerprint(path: Path) -> InputFile:
     with path.open("rb") as file:
         return InputFile(path, hashlib.file_digest(file, "sha256").hexdigest())
-
-
-def with_money(inputs: Inputs, changes: object) -> Inputs:
-    raise NotImplementedError

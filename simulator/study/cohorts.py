@@ -31,7 +31,7 @@ COLUMNS = (
     "remedy",
     "parts",
     "units",
-    "mended_after_days",
+    "repaired_after_days",
     *asdict(Cpn()),
 )
 
@@ -76,7 +76,7 @@ def cohort_table(simulation: Simulation, damage: Damage, era: Key = ()) -> tuple
     rows, total = [], Cpn()
     for index, year, modules, own_loss, multiplier, ratio in cohorts_of(simulation, damage, era):
         fault = damage.faults[index]
-        work, days = bill[id(fault), year], fault.spec.mended_after_days
+        work, days = bill[id(fault), year], fault.spec.repaired_after_days
         energy, price = float(sales.energy_kwh[year - 1]) * ratio, float(price_per_kwh[year - 1])
         fix_cost, share = sum(item.cost(repair) for item in work), modules / layout.modules
         cpn = cohort_cpn(repair, share, own_loss, multiplier, energy, price, fix_cost, days)

@@ -82,7 +82,7 @@ def _defect_flags(damage: Damage) -> Iterator[SafetyFlag]:
             until = f" until year {hits.end.max()}" * int(hits.end.max() < NEVER)
             message = f"From year {year}{until}, up to {modules} with {_with_hazard(fault)}."
             if fault.is_routine:
-                wait = f"{fault.spec.mended_after_days:g} days"
+                wait = f"{fault.spec.repaired_after_days:g} days"
                 which = "each module" if fault.recurs else f"up to {modules}"
                 which += f" with {_with_hazard(fault)}"
                 message = f"From year {year}, {which} can stay in service for {wait}."
@@ -161,7 +161,7 @@ def _upkeep_doubts(scenario: Scenario, fault: Fault) -> Iterator[Problem]:
                 message, "Give the price of the parts under `repair`.", key=("repair", key)
             )
     stops = fault.mechanism.effect in (Effect.DISCONNECTED, Effect.OFF_WHEN_WET)
-    if stops and (fault.spec.mended_after_days is not None or fault.mechanism.in_equipment):
+    if stops and (fault.spec.repaired_after_days is not None or fault.mechanism.in_equipment):
         for index, array in enumerate(scenario.arrays):
             if array.losses.unavailability_pct and fault.spec.array in (None, index + 1):
                 yield Problem(

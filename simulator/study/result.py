@@ -12,7 +12,7 @@ from simulator.economics.cpn import Cpn
 from simulator.economics.sales import Sales
 from simulator.errors import Problem
 from simulator.maintenance.bill import Work
-from simulator.maintenance.entries import job_table
+from simulator.maintenance.entries import Entry, job_table
 from simulator.maintenance.statement import Statement
 from simulator.maintenance.warranty import WarrantyClaim
 from simulator.plant.healthy import HealthyPlant
@@ -71,7 +71,8 @@ class Recommendation:
     """`mend_now` is as soon as the fault is there. Either may be an isolation."""
     npv_gain: float = 0.0
     work: tuple[Work, ...] = ()
-    jobs: pd.DataFrame | None = None
+    entries: tuple[Entry, ...] = ()
+    """The same as a user reads it, with the call-outs."""
     faults: tuple[Fault, ...] = ()
     """Those that it acts on; or, where nothing is worth repairing, those that it leaves."""
     safety_cost: float = 0.0

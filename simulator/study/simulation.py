@@ -30,7 +30,7 @@ from simulator.plant.simulate import simulate_plant
 from simulator.production.lifetime import Lifetime, PlantHardware
 from simulator.production.room_in_modules import unfit_faults
 from simulator.production.solver import Solver
-from simulator.readers.inputs import Inputs, with_money
+from simulator.readers.inputs import Inputs, inputs_of
 from simulator.scenario.checks.against_field import catalogue_doubts
 from simulator.scenario.schema.cases import Defect
 from simulator.scenario.schema.finance import Finance
@@ -86,8 +86,10 @@ class Simulation:
 
     def repriced(self, changes: Mapping[str, Mapping[str, Any]]) -> "Simulation":
         """With other `finance`, `repair` or `warranty`, and all that has been solved so far."""
-        loaded = with_money(self._loaded, changes)
-        if loaded.inspections is not self._loaded.inspections:
+        before, loaded = self._loaded, inputs_of(self._loaded.written.changed(changes))
+        surveys = (loaded.inspections[name] is own for name, own in before.inspections.items())
+        # Another limit of heat changes a survey's faults, and a file's clock the made-up weather.
+        if not (all(surveys) and loaded.weather is before.weather):
             return Simulation(loaded, self.ageing, self.model)
         other = copy(self)
         other.scenario = loaded.scenario.model_copy(update={"cases": self.scenario.cases})

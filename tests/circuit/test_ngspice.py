@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from simulator.circuit.cracks import uneven_shares
-from simulator.circuit.kernel import peak_cell_heat, string_currents
+from simulator.circuit.kernel import module_heat, string_currents
+from simulator.circuit.netlist import Netlist
 from simulator.circuit.parts import SOUND, InputLimits, ModuleDamage, ModuleDesign, WeakCells
 from simulator.circuit.solve import iv_curve, operating_points
 from tests.circuit.modules import module_parameters, wire
@@ -82,6 +83,8 @@ def test_back_feed_and_the_heat_behind_an_open_diode(tmp_path):
     currents = string_currents(circuit, inputs, volts[at : at + 1], cell)
     assert second[at] < -10
     assert sorted(currents[-2:]) == pytest.approx([second[at], first[at]], rel=5e-3)
-    heat = peak_cell_heat(circuit, inputs, currents, cell)
+    netlist = Netlist(design)
+    element = np.array([netlist.module(exposed)])
+    heat = module_heat(netlist.circuit(), element, currents[-2:].max(keepdims=True), cell)[1, 0]
     assert heat == pytest.approx(-cell_v[at] * first[at], rel=5e-3)
     assert heat > 100

@@ -3,6 +3,7 @@
 import numpy as np
 
 from simulator.economics.appraisal import appraise
+from simulator.economics.case_amounts import CaseAmounts
 from simulator.economics.tariff import Tariff
 from simulator.scenario.schema.finance import Finance
 
@@ -19,8 +20,10 @@ BARE = {
 }
 
 
-def appraised(energy_kwh, block, extra_costs=None, first_year=1, amounts=None, loan=None):
+def appraised(energy_kwh, block, repairs=None, first_year=1, amounts=None, loan=None):
     finance = Finance(**block)
     tariff = Tariff(finance, np.arange(1), np.ones(1))
     sales = tariff.sales(np.asarray(energy_kwh, dtype=float)[:, None])
-    return appraise(finance, NAMEPLATE_KW, sales, extra_costs, first_year, amounts, loan)
+    if repairs is not None:
+        amounts = CaseAmounts(repairs, 0 * repairs, 0 * repairs)
+    return appraise(finance, NAMEPLATE_KW, sales, first_year, amounts, loan)

@@ -49,7 +49,7 @@ def test_each_amount_follows_its_own_escalation():
         "insurance": [0, 11, 12.1],
         "replacements": [0, 110, 0],
         "decommissioning": [0, 0, 242],
-        "extra_costs": [0, 0, 121],
+        "repairs": [0, 0, 121],
         "cash_flow": [-1000, 309, -44.1],
     }
     assert table.index.tolist() == [0, 1, 2]
@@ -171,7 +171,7 @@ def test_a_later_first_year_sinks_the_past_and_keeps_the_schedules():
     assert appraisal.irr_real_pct is appraisal.payback_years is appraisal.equity_irr_pct is None
 
 
-@pytest.mark.parametrize("options", [{"first_year": 3}, {"extra_costs": np.ones(3)}])
+@pytest.mark.parametrize("options", [{"first_year": 3}, {"repairs": np.ones(3)}])
 def test_years_outside_the_life_are_refused(options):
     with pytest.raises(ValueError, match="year"):
         appraised([1, 1], BARE, **options)

@@ -9,7 +9,6 @@ import pytest
 import simulator
 from tests.released.surface import ALLOWS, SCENARIO, scenario_keys, surface
 
-
 RELEASED = Path(__file__).with_name("surface.txt").read_text(encoding="utf-8").splitlines()
 
 

@@ -105,4 +105,4 @@ def test_money_that_is_not_live_says_when_it_is_out_of_date(books, title):
 def test_advice_is_withdrawn_when_inputs_change(books):
     changed, same = (str(list(books[name]["Summary"].values)) for name in ("changed", "same"))
     assert "What to do: Inputs have been changed" in changed and "OUT OF DATE" in changed
-    assert "What to do: Mend the broken glass now" in same and "OUT OF DATE" not in same
+    assert "(broken glass) now" in same and "OUT OF DATE" not in same

@@ -51,7 +51,7 @@ def test_the_findings_give_the_thesis_figures_in_plain_words(thesis):
     assert main.startswith('The case "delamination" takes about 639 USD off')
     assert sure.startswith("How sure: Its losses are taken as given.")
     assert pays == "Who pays: The owner. The scenario gives no warranty or insurance."
-    assert advice.startswith("What to do: Leave the delamination: mending at once would take")
+    assert advice.startswith("What to do: Leave the delamination: repairing at once would take")
     assert "and win back 639," in advice
     assert healthy == (
         "Without defects the NPV is about -7,170 USD at a discount rate of 8.00 %, so the plant "

@@ -27,6 +27,6 @@ def test_the_insurer_pays_only_for_what_is_mended(tmp_path):
     left = said(tmp_path, {"events": [{"year": 3, "defects": [GLASS]}]}, finance=finance)
     assert left == "The owner. The insurer would pay 1,000 USD if the damage were mended."
     storm = {"year": 3, "defects": [GLASS | {"mended_after_days": 10}]}
-    assert "the insurer 1,000, and the owner" in said(
+    assert "the insurer pays 1,000, and the owner" in said(
         tmp_path, {"events": [storm]}, finance=finance
     )

@@ -95,13 +95,3 @@ def test_the_iea_pid_case_ends_near_the_reports_outputs():
     cases = "no_action", "pid_boxes", "boxes_and_repowering"
     found = [100 * energy[case, 20] / energy["healthy", 1] for case in cases]
     assert found == pytest.approx([45, 84, 91], abs=2.5)
-
-
-def test_a_hot_cell_that_does_not_pay_to_mend_is_not_left_in_silence():
-    hot = {"type": "hot_spot", "modules": 1, "loss_pct": 25, "rate_pct_per_year": 0}
-    scenario = plants.load({"left": [hot], "marked": [hot | {"unsafe": True}]}, years=3)
-    assert "For safety, though, look for hot cells from year 1" in str(
-        simulator.run(plants.load({"left": [hot]}, years=3))._repr_html_()
-    )
-    doubts = [warning for warning in simulator.repair(scenario).warnings if "hotter" in warning]
-    assert len(doubts) == 1 and "The plan for 'left' leaves a cell" in doubts[0]

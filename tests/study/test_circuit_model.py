@@ -113,7 +113,7 @@ def test_yearly_energy_equals_the_hour_by_hour_path(changes):
 def test_a_peak_jump_that_hides_between_the_first_nodes():
     """In year 30 the worst snail trails are bypassed, but only in the brightest hours."""
     simulation = simulate(simulator.load(plants.SCENARIOS / "thesis_1.yaml"))
-    last = simulation.years[-1:], simulation.lifetime.ageing[-1:]
+    last = simulation.years[-1:], simulation.lifetime.ageing
     fast, slow = (Lifetime(simulation.hardware, "circuit", *last) for _ in range(2))
     slow.arrays[0].every_hour = True
     energies = [life.output_kw(simulation.damages["snail_trails"]).sum() for life in (fast, slow)]

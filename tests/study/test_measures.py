@@ -219,9 +219,9 @@ def test_a_measure_that_is_past_or_finds_nothing_to_mend_is_said_to(tmp_path):
     defects = [PID | {"modules_pct": 50}, HAIL | {"onset_year": 7}]
     result = options(tmp_path, defects, measures, current_year=4)
     said = "\n".join(result.warnings)
-    assert re.findall(r"cases.(\w+).measures.*(before `current_year`|mends nothing)", said) == [
+    assert re.findall(r"cases.(\w+).measures.*(before `current_year`|repairs nothing)", said) == [
         ("past", "before `current_year`"),
-        ("idle", "mends nothing"),
+        ("idle", "repairs nothing"),
     ]
     assert "rounds to no" not in said
     assert re.search(r"the best option is \S*early", result._repr_html_())

@@ -85,7 +85,8 @@ class Assessor:
             risk = drawn.cases[name]
             for key in ("npv", "npv_loss"):
                 figures |= {f"{p}_{key}": getattr(risk.figures[key], p) for p in ("p50", "p90")}
-            figures["p90_reserve_per_year"] = risk.figures["reserve_per_year"].p90
+            for key in ("maintenance_reserve", "reserve_per_year"):
+                figures[f"p90_{key}"] = risk.figures[key].p90
             figures["chance_of_loss_pct"] = risk.chance_of_loss_pct
             figures["chance_of_breach_pct"] = risk.chance_of_breach_pct
             samples = risk.samples[list(SAMPLED)]

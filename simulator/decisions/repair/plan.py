@@ -60,12 +60,12 @@ class Plan:
 
     @property
     def isolated_revenue(self) -> float:
-        """What the parts that it isolates would have earned, were losses simply to add up."""
+        """What the parts that it isolates would have earned, in real terms."""
         if not any(item.remedy in ISOLATIONS for item in self.work):
             return 0.0
         simulation, damage = self.drafts[0].ledger.simulation, self.outcome.damage
-        life = simulation.lifetime.in_rows(slice(None), "additive")
-        lost_kw = life.output_kw(damage.in_each_era(reconnected)) - life.output_kw(damage)
+        solve = simulation.solver.output_kw
+        lost_kw = solve(damage.in_each_era(reconnected)) - solve(damage)
         return float(lost_kw @ simulation.plant.weight_h @ simulation.lost_kwh_worth)
 
     @property

@@ -98,20 +98,20 @@ def _price(plain: Solved, futures: Futures) -> BreakEven:
 def _ageing(futures: Futures) -> BreakEven:
     def npv(rate: float) -> float:
         damage, lifetime = futures.damages[HEALTHY], futures.lifetime(rate)
-        return futures.appraise(futures.solve(Option(HEALTHY), damage, lifetime)).npv
+        return futures.appraise(futures.solve(damage, lifetime)).npv
 
     value, outcome = _first_zero(npv, (0, _HIGHEST_AGEING_PCT), _narrow_rate)
     plain = futures.simulation.ageing_pct_per_year
     return BreakEven(None, "ageing_pct_per_year", plain, value, outcome, _HIGHEST_AGEING_PCT)
 
 
-def _npv(futures: Futures, case: str, variant: Damage, healthy_npv: float) -> float:
+def _npv(futures: Futures, variant: Damage, healthy_npv: float) -> float:
     """An estimate will do where it is far from zero."""
-    if quick := estimated(futures, case, variant):
+    if quick := estimated(futures, variant):
         npv = futures.appraise(quick).npv
         if abs(npv) > _ESTIMATE_MARGIN * abs(healthy_npv - npv):
             return npv
-    return futures.appraise(futures.solve(Option(case), variant)).npv
+    return futures.appraise(futures.solve(variant)).npv
 
 
 def _loss(case: str, index: int, key: str, healthy_npv: float, futures: Futures) -> BreakEven:
@@ -119,7 +119,7 @@ def _loss(case: str, index: int, key: str, healthy_npv: float, futures: Futures)
     fault = damage.faults[index]
 
     def npv(pct: float) -> float:
-        return _npv(futures, case, damage.with_loss(index, key, pct), healthy_npv)
+        return _npv(futures, damage.with_loss(index, key, pct), healthy_npv)
 
     value, outcome = _first_zero(npv, _LOSSES_PCT, _narrow_rate, healthy_npv)
     return BreakEven(fault.name, key, getattr(fault, key), value, outcome, _LOSSES_PCT[-1])
@@ -146,7 +146,7 @@ def _count(case: str, index: int, healthy_npv: float, futures: Futures) -> Break
     def npv(count: float) -> float:
         variant = placed(count)
         assert variant is not None
-        return _npv(futures, case, variant, healthy_npv)
+        return _npv(futures, variant, healthy_npv)
 
     # A defect that another one follows may have a least count, as every one has a greatest.
     counts = range(max(most, recount.given) + 1)

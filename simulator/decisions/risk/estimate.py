@@ -6,7 +6,7 @@ standing for an equal part of the discounted loss, and scales it.
 
 import numpy as np
 
-from simulator.decisions.risk.futures import ENERGY, Futures, Option, Solved
+from simulator.decisions.risk.futures import ENERGY, Futures, Solved
 from simulator.defects.damage import NO_DAMAGE, Damage
 from simulator.production.lifetime import telling_years
 from simulator.study.simulation import Simulation
@@ -25,7 +25,7 @@ def is_solved_in_part(simulation: Simulation, damage: Damage) -> bool:
     return is_slow and not damage.eras and not damage.flashed
 
 
-def estimated(futures: Futures, case: str, damage: Damage) -> Solved | None:
+def estimated(futures: Futures, damage: Damage) -> Solved | None:
     """None where the variant is better solved in full."""
     simulation = futures.simulation
     if not is_solved_in_part(simulation, damage):
@@ -39,7 +39,7 @@ def estimated(futures: Futures, case: str, damage: Damage) -> Solved | None:
     few = simulation.lifetime.in_rows(rows)
     wired_kwh = (few.healthy_kw - few.output_kw(damage)) @ simulation.plant.weight_h
     factor = np.average(wired_kwh / lost[ENERGY, rows], weights=counts)
-    return Solved(healthy - factor * lost, futures.amounts(Option(case), damage))
+    return Solved(healthy - factor * lost, simulation.account(damage).amounts)
 
 
 def _healthy(futures: Futures) -> tuple[Floats, Floats]:

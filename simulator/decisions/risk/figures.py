@@ -1,12 +1,14 @@
 """What is noted of each run."""
 
 import math
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
 
 from simulator.decisions.risk.futures import Futures, Option, Solved
 from simulator.decisions.risk.ledger import Ledger
+from simulator.decisions.risk.reserve import Recommended
 from simulator.economics.appraisal import Appraisal
 from simulator.scenario.schema.root import HEALTHY
 from simulator.vectors import Floats
@@ -25,6 +27,7 @@ HIGH_IS_GOOD = {
     "repairs_due_now": False,
     "repairs_to_come": False,
     "reserve_per_year": False,
+    "maintenance_reserve": False,
     "repairs_in_npv": False,
     "npv_gain": True,
     "availability_pct": True,
@@ -38,10 +41,15 @@ class Sample(NamedTuple):
     """In the order of HIGH_IS_GOOD; NaN where there is none."""
     energy_kwh: Floats
     repair_cost: Floats
+    reserve: Floats
 
 
 def figures_of(
-    appraisal: Appraisal, ledger: Ledger, healthy_npv: float, baseline_npv: float = math.nan
+    appraisal: Appraisal,
+    ledger: Ledger,
+    work: Recommended,
+    healthy_npv: float,
+    baseline_npv: float = math.nan,
 ) -> list[float]:
     energy_kwh, bill, npv = appraisal.project.energy_kwh[1:], ledger.bill, appraisal.npv
     own = {
@@ -53,6 +61,7 @@ def figures_of(
         "repairs_due_now": bill.due_now,
         "repairs_to_come": bill.yearly.sum(),
         "reserve_per_year": bill.reserve_per_year,
+        "maintenance_reserve": work.reserve(ledger.failures, bill, healthy_npv - npv).sum(),
         "repairs_in_npv": ledger.amounts.repairs[appraisal.first_year - 1 :].sum(),
         "npv_gain": npv - baseline_npv,
         "availability_pct": ledger.availability_pct,
@@ -66,6 +75,7 @@ def value_runs(
     sales: dict[str, Floats],
     baseline_sales: dict[str, Floats],
     ledgers: dict[Option, list[Ledger]],
+    work: dict[str, Recommended],
     futures: Futures,
 ) -> dict[str, Sample]:
     """The sales are each case's in these runs, before yield, weather and price."""
@@ -84,9 +94,14 @@ def value_runs(
         books, others = ledgers[Option(case)], [math.nan] * len(runs)
         if case in baseline_sales:
             others = [a.npv for a in appraised(futures.baselines[case], baseline_sales[case])]
+        figures = np.array(
+            list(map(figures_of, valued, books, repeat(work[case]), healthy_npvs, others))
+        )
+        losses = zip(books, figures[:, list(HIGH_IS_GOOD).index("npv_loss")], strict=True)
         samples[case] = Sample(
-            np.array(list(map(figures_of, valued, books, healthy_npvs, others))),
+            figures,
             np.array([appraisal.project.energy_kwh[1:] for appraisal in valued]),
             np.array([ledger.bill.yearly for ledger in books]),
+            np.array([work[case].reserve(book.failures, book.bill, lost) for book, lost in losses]),
         )
     return samples

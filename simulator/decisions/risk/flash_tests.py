@@ -1,6 +1,5 @@
 """What a plant may be like, given a sample of its modules and a laboratory that may be off."""
 
-from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -30,18 +29,6 @@ def redrawn(flashed: Flashed, layout: Layout, random: np.random.Generator) -> Fl
         power_factor=max(float(laboratory * (1 + widening * (power - 1))), 0.0),
         scatter_factor=max(float(1 + widening * (scatter - 1)), 0.0),
     )
-
-
-def drawn_numbers(cases: Iterable[Sequence[Flashed | None]]) -> list[list[float]]:
-    """From each case's runs, the factors to interpolate over. None follows from the others, as
-    it would where cases share their tests: a spline cannot be laid through such points."""
-    kept: list[list[float]] = []
-    for runs in cases:
-        factors = [(flashed.power_factor, flashed.scatter_factor) for flashed in runs if flashed]
-        for column in np.transpose(factors).tolist():
-            if np.linalg.matrix_rank([[1.0] * len(column), *kept, column], 1e-9) > 1 + len(kept):
-                kept.append(column)
-    return kept
 
 
 def power_factor_at(flashed: Flashed, layout: Layout, quantile: float) -> float:

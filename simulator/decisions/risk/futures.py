@@ -14,13 +14,22 @@ from simulator.defects.arrival import drawn_totals, expected_totals, renewals
 from simulator.defects.case import EventYears, events_of
 from simulator.defects.damage import NO_DAMAGE, Damage
 from simulator.defects.flashed import Flashed
-from simulator.defects.loss_ranges import LossKey, LossRange, at_quantiles, loss_ranges
+from simulator.defects.loss_ranges import (
+    LossKey,
+    LossRange,
+    acting_by,
+    at_quantiles,
+    loss_ranges,
+    mechanism_at,
+    other_mechanisms,
+)
 from simulator.defects.samples import Sampled, at_counts, samples_of
 from simulator.economics.appraisal import Appraisal
 from simulator.economics.case_amounts import CaseAmounts
 from simulator.economics.sales import SALES_ROWS, Sales
 from simulator.errors import InputError
 from simulator.production.lifetime import Lifetime
+from simulator.scenario.catalogue.mechanisms import MechanismName
 from simulator.scenario.schema.cases import Defect, Event
 from simulator.scenario.schema.finance import Finance
 from simulator.scenario.schema.root import HEALTHY
@@ -94,6 +103,25 @@ class Futures:
                 found[key] = sorted({spread, *found.get(key, ())})
         return found
 
+    def open_mechanisms(self, case: str) -> dict[str, list[MechanismName]]:
+        """By type, the others that may cause its loss. They matter only in a circuit."""
+        faults = self.damages[case].faults if self.simulation.model == "circuit" else ()
+        return {fault.type: others for fault in faults if (others := other_mechanisms(fault))}
+
+    def drawn_mechanisms(self, case: str, run: int) -> dict[str, MechanismName]:
+        """By type, where the run has another than its own."""
+        types = self.kept(Futures.open_mechanisms, case)
+        return {
+            name: drawn
+            for name, others in (types.items() if "mechanism" in self.draws.spreads.vary else ())
+            if (drawn := mechanism_at(others, self.draws.quantile(run, "mechanism", name)))
+        }
+
+    def mechanism_marks(self, case: str, run: int) -> list[bool]:
+        """For each that may be drawn, whether it is."""
+        drawn, types = self.drawn_mechanisms(case, run), self.kept(Futures.open_mechanisms, case)
+        return [drawn.get(name) == other for name, others in types.items() for other in others]
+
     def drawn_samples(self, case: str) -> list[Sampled]:
         return self.kept(_samples, case) if "sample" in self.draws.spreads.vary else []
 
@@ -151,10 +179,12 @@ class Futures:
         return stream(self.draws.seed, run, purpose, kind, earlier)
 
     def drawn(self, option: Option, run: int) -> Damage:
-        """With this run's events, counts, placement, losses and failures."""
+        """With this run's events, counts, placement, losses, mechanisms and failures."""
         case, damage = option.case, self._placed(option, run)
         if quantiles := {key: self.draws.quantile(run, *key) for key in self.drawn_losses(case)}:
             damage = at_quantiles(damage, quantiles)
+        if mechanisms := self.drawn_mechanisms(case, run):
+            damage = acting_by(damage, mechanisms)
         if flashed := self.drawn_flash(case, run):
             damage = damage.with_flashed(
                 power_factor=flashed.power_factor, scatter_factor=flashed.scatter_factor
@@ -219,14 +249,11 @@ class Futures:
         sold = self.simulation.tariff.sales(life.output_kw(damage), life.years)
         return np.concatenate([part.table for part in (sold, sold.margin) if part])
 
-    def amounts(
-        self, option: Option, damage: Damage, lifetime: Lifetime | None = None
-    ) -> CaseAmounts:
-        """What the case pays and is paid with this damage."""
-        return self.simulation.account(damage, lifetime).amounts
-
-    def solve(self, option: Option, damage: Damage, lifetime: Lifetime | None = None) -> "Solved":
-        return Solved(self.sales(damage, lifetime), self.amounts(option, damage, lifetime))
+    def solve(self, damage: Damage, lifetime: Lifetime | None = None) -> "Solved":
+        """As `Simulation.value`, with the sales kept apart so that they can be scaled."""
+        return Solved(
+            self.sales(damage, lifetime), self.simulation.account(damage, lifetime).amounts
+        )
 
     def appraise(
         self,

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from simulator.decisions.risk.failures import time_out
 from simulator.decisions.risk.futures import Futures, Option
-from simulator.decisions.risk.reserve import RepairBill, repair_bill
+from simulator.decisions.risk.reserve import RepairBill, failures_of, repair_bill
 from simulator.decisions.risk.yearly_surface import Outline, outline
 from simulator.defects.damage import Damage
 from simulator.economics.case_amounts import CaseAmounts
@@ -22,12 +22,13 @@ class Ledger(NamedTuple):
     defective_modules: int
     """In the last year."""
     time_out: list[Floats]
+    failures: Floats
     outline: Outline | None = None
 
 
 def plain_ledger(futures: Futures, option: Option) -> Ledger:
     damage = futures.plain(option)
-    return _ledger(futures, option, damage, repair_bill(futures, option.case, damage))
+    return _ledger(futures, damage, repair_bill(futures, option.case, damage))
 
 
 def ledgers(runs: range, outlined: set[Option], futures: Futures) -> dict[Option, list[Ledger]]:
@@ -39,11 +40,11 @@ def ledgers(runs: range, outlined: set[Option], futures: Futures) -> dict[Option
         if case == HEALTHY:
             found = plain
         elif futures.draws_counts(case):
-            found = _ledger(futures, option, damage, repair_bill(futures, case, damage, run), life)
+            found = _ledger(futures, damage, repair_bill(futures, case, damage, run), life)
         elif futures.draws_failures(case) or futures.draws_placement(case):
-            found = _ledger(futures, option, damage, plain.bill, life)
+            found = _ledger(futures, damage, plain.bill, life)
         else:
-            found = plain._replace(amounts=futures.amounts(option, damage, life))
+            found = plain._replace(amounts=futures.simulation.account(damage, life).amounts)
         if option in outlined:
             return found._replace(outline=outline(futures, case, damage, run))
         return found
@@ -52,15 +53,16 @@ def ledgers(runs: range, outlined: set[Option], futures: Futures) -> dict[Option
 
 
 def _ledger(
-    futures: Futures, option: Option, damage: Damage, bill: RepairBill, life: Lifetime | None = None
+    futures: Futures, damage: Damage, bill: RepairBill, life: Lifetime | None = None
 ) -> Ledger:
     simulation = futures.simulation
     available = availability_pct(damage, simulation.hardware, simulation.years)
     *_, (_, _, last) = damage.stages()
     return Ledger(
-        futures.amounts(option, damage, life),
+        futures.simulation.account(damage, life).amounts,
         bill,
         float(available[simulation.scenario.current_year - 1 :].mean()),
         int(defective_modules(last, simulation.years[-1:])[0]),
         time_out(damage),
+        failures_of(damage),
     )

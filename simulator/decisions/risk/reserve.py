@@ -1,23 +1,26 @@
-"""What it would cost to mend each fault in the year in which it comes, in year-0 money.
+"""The work of a Monte Carlo run that its NPV does not pay for, and the reserve for that work.
 
-It leaves out what the case already pays for in its NPV: routine upkeep, and measures.
+Its jobs repair each fault that the case leaves in the year in which it comes. Money is in real
+terms, after the product warranty.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from simulator.decisions.recommendation import recommendation
 from simulator.decisions.risk.futures import Futures, Option
 from simulator.defects.arrival import expected_totals, renewals_of
 from simulator.defects.damage import NEVER, Damage, Hits
 from simulator.defects.faults import Fault
 from simulator.defects.layout import Layout
 from simulator.defects.new_parts import is_new
-from simulator.maintenance.prices import cheapest, price
+from simulator.maintenance.bill import Work, expected_work, priced, visits
+from simulator.maintenance.entries import CALL_OUT
+from simulator.maintenance.schedule import cheapest_in, repairs
 from simulator.scenario.catalogue.mechanisms import Target
-from simulator.scenario.schema.root import Scenario
-from simulator.vectors import Floats, Ints
+from simulator.vectors import Bools, Floats, Ints
 
 
 class RepairBill(NamedTuple):
@@ -25,6 +28,8 @@ class RepairBill(NamedTuple):
     """For the faults that are there at the start of the current year."""
     yearly: Floats
     """For the others, from the current year on."""
+    by_fault: Floats
+    """[fault, year from the current one]: both, without the call-outs."""
 
     @property
     def reserve_per_year(self) -> float:
@@ -32,77 +37,110 @@ class RepairBill(NamedTuple):
         return float(np.max(self.yearly.cumsum() / np.arange(1, len(self.yearly) + 1)))
 
 
+class Recommended(NamedTuple):
+    """What the recommended work of the deterministic run costs."""
+
+    by_fault: Floats
+    """[fault, year from the current one], with a share of the year's call-out."""
+    failures: Floats
+    """Of each fault, in that run."""
+    is_unsafe: Bools
+
+    def reserve(self, failures: Floats, bill: RepairBill, npv_loss: float) -> Floats:
+        """By year, in a run that has these failures: each fault's work grows with their number.
+        Faults that the deterministic run lacks are repaired as they come, if they are unsafe, or
+        if that costs less than the NPV that the run loses."""
+        is_known = self.failures > 0
+        scale = np.divide(failures, self.failures, out=0 * failures, where=is_known)
+        pays = bill.by_fault[~is_known & ~self.is_unsafe].sum() < npv_loss
+        return np.asarray(
+            scale @ self.by_fault + (~is_known & (self.is_unsafe | pays)) @ bill.by_fault
+        )
+
+
+def recommended(case: str, futures: Futures) -> Recommended:
+    scenario, damage = futures.simulation.scenario, futures.damages[case]
+    found = recommendation(futures.simulation, case)
+    costs = _by_fault(futures, damage, found.work if found else ())
+    for entry in found.entries if found else ():
+        if entry.action == CALL_OUT:
+            column = costs[:, entry.year - scenario.current_year]
+            shares = np.abs(column) if column.any() else 1.0 * (failures_of(damage) > 0)
+            column += entry.cost * shares / shares.sum()
+    is_unsafe = np.array([bool(fault.hazard) for fault in damage.faults], bool)
+    return Recommended(costs, failures_of(damage), is_unsafe)
+
+
+def failures_of(damage: Damage) -> Floats:
+    """How many modules each fault affects, or how often it recurs."""
+    counts = np.zeros(len(damage.faults))
+    for _, _, own in damage.stages():
+        for hits in (own.hits, own.outages):
+            counts += np.bincount(hits.fault, minlength=len(counts))
+    for recurring in damage.recurring:
+        counts[recurring.fault] += recurring.failures.sum()
+    return counts
+
+
 def repair_bill(futures: Futures, case: str, damage: Damage, run: int | None = None) -> RepairBill:
-    """`damage` is that of the run; without one, of the plain run."""
+    """`damage` is that of the run; without one, of the deterministic run."""
     scenario = futures.simulation.scenario
-    now, repair = scenario.current_year, scenario.repair
-    # Date 0 stands for now, and the years follow from the current one.
-    cost, jobs = np.zeros((2, scenario.years - now + 2))
-    for dates, prices in _first_repairs(futures, case, damage):
-        cost += np.bincount(dates, prices, len(cost))
-        jobs += np.bincount(dates, minlength=len(jobs))
+    now, remedy_for = scenario.current_year, cheapest_in(scenario)
+    due, later = _first_repairs(futures, case, damage)
     for fault, parts in (
         *_failing_again(futures, case, damage, run),
         *_broken_again(futures, case, damage, run),
     ):
         followers = [f for f in damage.faults if f.spec.same_modules_as == fault.name]
         same_job = [fault, *(f for f in followers if not f.spec.arrival)]
-        for date in (np.flatnonzero(parts[now - 1 :]) + 1).tolist():
-            year = now + date - 1
-            cost[date] += parts[year - 1] * max(_price(scenario, f, year) for f in same_job)
-            jobs[date] += parts[year - 1]
-    bill = np.maximum(cost, 0) + repair.call_out_cost * jobs.clip(0, 1)
-    return RepairBill(float(bill[0]), bill[1:])
+        for year in (np.flatnonzero(parts[now - 1 :]) + now).tolist():
+            ways = (
+                expected_work(year, "plan", f, remedy_for(f, year), parts[year - 1])
+                for f in same_job
+            )
+            later.append(max(ways, key=lambda work: work.left_to_pay(scenario)))
+    costs = [_by_fault(futures, damage, work) for work in (due, later)]
+    first, yearly = (
+        np.maximum(cost.sum(axis=0), 0)
+        + scenario.repair.call_out_cost * visits(work, scenario.years)[now - 1 :].clip(0)
+        for cost, work in zip(costs, (due, later), strict=True)
+    )
+    return RepairBill(float(first[0]), yearly, np.maximum(costs[0] + costs[1], 0))
 
 
-def _price(scenario: Scenario, fault: Fault, year: int) -> float:
-    repair, warranty = scenario.repair, scenario.warranty
-    remedy = cheapest(repair, fault, year, warranty)
-    return price(repair, remedy, year, [(fault, fault.units)], warranty)
+def _by_fault(futures: Futures, damage: Damage, work: Sequence[Work]) -> Floats:
+    scenario = futures.simulation.scenario
+    rows = {fault.origin.key: index for index, fault in enumerate(damage.faults)}
+    table = np.zeros((len(rows), scenario.years))
+    for item in work:
+        table[rows[item.fault.origin.key], item.year - 1] += item.left_to_pay(scenario)
+    return table[:, scenario.current_year - 1 :]
 
 
-def _worked_on(fault: Fault) -> Target:
-    return "module" if fault.mechanism.in_module else fault.mechanism.acts_on
-
-
-def _first_repairs(futures: Futures, case: str, damage: Damage) -> Iterator[tuple[Ints, Floats]]:
-    """The date and the price of each job on the faults that the case leaves."""
+def _first_repairs(futures: Futures, case: str, damage: Damage) -> tuple[list[Work], list[Work]]:
+    """The work on the faults that the case leaves: those that are there now, and those to come."""
     simulation, events = futures.simulation, futures.events(case)
-    scenario, now = simulation.scenario, simulation.scenario.current_year
+    now, remedy_for = simulation.scenario.current_year, cheapest_in(simulation.scenario)
 
     def by_chance(fault: Fault) -> bool:
         event = None if fault.origin.event is None else events[fault.origin.event]
         return bool(fault.spec.arrival or (event and event.chance_pct_per_year is not None))
 
+    due: list[Work] = []
+    later: list[Work] = []
     for rows, key, own in damage.stages():
         years, layout = simulation.years[rows], simulation.hardware.in_era(key).layout
         if not len(years) or years[-1] < now:
             continue
         first, onset = years[0] if years[0] > now else 1, own.hits.onset
-        hits = own.hits.select((own.hits.end == NEVER) & (first <= onset) & (onset <= years[-1]))
-        # What chance brings in the current year is yet to come.
-        dates = np.where(hits.onset + own.where(by_chance, hits) > now, hits.onset - now + 1, 0)
-        cohorts, cohort = _distinct(hits.fault * NEVER + dates)
-        prices = np.array(
-            [
-                _price(scenario, own.faults[code // NEVER], now + max(code % NEVER - 1, 0))
-                for code in cohorts.tolist()
-            ]
-        )[cohort]
-        for part in dict.fromkeys(map(_worked_on, own.faults)):
-            # A part with several faults in one year is worked on once.
-            chosen = np.array([_worked_on(fault) == part for fault in own.faults])[hits.fault]
-            places = layout.part_of(part, hits.module[chosen]) * NEVER + dates[chosen]
-            jobs, job = np.unique(places, return_inverse=True)
-            dearest = np.zeros(len(jobs))
-            np.maximum.at(dearest, job, prices[chosen])
-            yield jobs % NEVER, dearest
-
-
-def _distinct(codes: Ints) -> tuple[Ints, Ints]:
-    """As `np.unique` with its inverse, for small numbers, without sorting."""
-    present = np.bincount(codes) > 0
-    return np.flatnonzero(present), (present.cumsum() - 1)[codes]
+        is_left = (own.hits.end == NEVER) & (first <= onset) & (onset <= years[-1])
+        # What chance brings in the current year is yet to come. Date 0 stands for now.
+        dates = np.where(onset + own.where(by_chance) > now, onset, 0)
+        for date in np.flatnonzero(np.bincount(dates[is_left])).tolist():
+            hits = own.hits.select(is_left & (dates == date))
+            jobs = repairs(own.faults, hits, date or now, "plan", remedy_for)
+            (later if date else due).extend(priced(jobs, own, layout))
+    return due, later
 
 
 def _failing_again(
@@ -134,7 +172,7 @@ def _failing_again(
             new = np.bincount(np.maximum(years, now - 1), first, len(years) + 1)[:-1].astype(float)
             each = [
                 sum(a.parts(p) for a in layout.arrays)
-                for p in (_worked_on(fault), fault.counted_in)
+                for p in (fault.mechanism.worked_on, fault.counted_in)
             ]
             jobs += (
                 (first - struck + renewals_of(fault, new, generator)) * each[0] / max(each[1], 1)
@@ -162,10 +200,10 @@ def _broken_again(
     if sum(map(len, storms)) < 2:
         return
     for index, fault in enumerate(damage.faults):
-        if (event := fault.origin.event) is None or fault.spec.mended_after_days is not None:
+        if (event := fault.origin.event) is None or fault.spec.repaired_after_days is not None:
             continue
         layout, years = simulation.hardware.layout, simulation.years
-        struck = _parts_by_year(damage.hits, index, _worked_on(fault), layout, len(years))
+        struck = _parts_by_year(damage.hits, index, fault.mechanism.worked_on, layout, len(years))
         whole = struck.max() if fault.spec.sample else futures.kept(_lone_storm, case, index)
         yield fault, np.where(np.isin(years, storms[event]), np.maximum(whole - struck, 0), 0.0)
 
@@ -175,7 +213,9 @@ def _lone_storm(futures: Futures, case: str, index: int) -> int:
     fault, simulation = futures.plain(Option(case)).faults[index], futures.simulation
     alone = [[1] * (event == fault.origin.event) for event in range(len(futures.events(case)))]
     hits = simulation.place(case, event_years=alone, with_measures=False).hits
-    return simulation.hardware.layout.count(_worked_on(fault), hits.module[hits.fault == index])
+    return simulation.hardware.layout.count(
+        fault.mechanism.worked_on, hits.module[hits.fault == index]
+    )
 
 
 def _parts_by_year(hits: Hits, index: int, part: Target, layout: Layout, years: int) -> Floats:

@@ -10,9 +10,9 @@ import numpy as np
 from simulator.decisions.risk.estimate import is_solved_in_part
 from simulator.decisions.risk.failures import cost_of_time_out, less_outages, with_failures
 from simulator.decisions.risk.figures import Sample, value_runs
-from simulator.decisions.risk.flash_tests import drawn_numbers
 from simulator.decisions.risk.futures import Futures, Option
 from simulator.decisions.risk.ledger import Ledger, ledgers
+from simulator.decisions.risk.reserve import Recommended
 from simulator.decisions.risk.surface import Surface
 from simulator.decisions.risk.yearly_surface import YearlySurface
 from simulator.decisions.workers.tasks import Failure, Run
@@ -105,7 +105,7 @@ class MonteCarlo:
             for key, runs in rounds.items():
                 surfaces[key].learn({run: table(key, run) for run in runs}, sound)
 
-    def value(self, report: Report) -> dict[str, Sample]:
+    def value(self, work: dict[str, Recommended], report: Report) -> dict[str, Sample]:
         futures = self._futures
         mended = [o for o in futures.options if futures.draws_failures(o.case) and not self._exact]
         costs = {
@@ -130,7 +130,7 @@ class MonteCarlo:
                 for case, other in futures.baselines.items()
             }
             own = {case: mending(Option(case), found) for case, found in own.items()}
-            return partial(value_runs, chunk, own, others, books)
+            return partial(value_runs, chunk, own, others, books, work)
 
         parts = self._in_chunks(task, report)
         return {
@@ -180,13 +180,16 @@ class MonteCarlo:
                 [sum(spread.at(draws.quantile(n, *key)) for spread in spreads) for n in runs]
                 for key, spreads in futures.drawn_losses(case).items()
             ]
-            both = (case, against.case)
-            losses += drawn_numbers([futures.drawn_flash(name, n) for n in runs] for name in both)
+            for name in (case, against.case):
+                tests = filter(None, (futures.drawn_flash(name, run) for run in runs))
+                losses += np.transpose([(t.power_factor, t.scatter_factor) for t in tests]).tolist()
             is_rough = futures.draws_counts(case) or futures.draws_placement(case)
             is_rough |= self._exact and futures.draws_failures(case)
             is_exact = self._exact or case == HEALTHY or self._differs_widely(case)
             is_exact |= _has_few_arrivals(futures, case)
-            return Surface(np.column_stack([ageing, *losses]), is_rough, is_exact, worth, levels)
+            points = np.column_stack([ageing, *losses])
+            kinds = np.array([futures.mechanism_marks(case, run) for run in runs])
+            return Surface(points, is_rough, is_exact, worth, levels, kinds)
 
         return {contrast: surface(*contrast) for contrast in self._contrasts}
 

@@ -1,7 +1,6 @@
 """The NPV with one input at a time at a low and a high value, and all else as in the plain run."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,20 +11,18 @@ from simulator.decisions.risk.draws import factor_at
 from simulator.decisions.risk.estimate import estimated
 from simulator.decisions.risk.failures import with_failures
 from simulator.decisions.risk.flash_tests import power_factor_at
-from simulator.decisions.risk.futures import ENERGY, Futures, Option, Solved
+from simulator.decisions.risk.futures import ENERGY, Futures, Solved
 from simulator.defects.damage import Damage
 from simulator.defects.faults import Fault
-from simulator.defects.loss_ranges import at_quantiles
+from simulator.defects.loss_ranges import acting_by, at_quantiles, other_mechanisms
 from simulator.defects.samples import at_counts
 from simulator.economics import terms
-from simulator.scenario.catalogue.mechanisms import MECHANISMS, MechanismName
 from simulator.scenario.catalogue.wording import LOSS_WORDS
 from simulator.scenario.schema.finance import Finance
 from simulator.scenario.schema.root import HEALTHY
 from simulator.vectors import Floats, Ints
 
 _ENDS = (0.1, 0.9)
-_USUAL_MECHANISMS = [m.name for m in MECHANISMS.values() if m.is_usual]
 _COST_STEPS = (0.9, 1.1)
 _DISCOUNT_STEPS_PCT = (-1, 1)
 _COLUMNS = ("low", "high", "npv_at_low", "npv_at_high", "npv_loss_at_low", "npv_loss_at_high")
@@ -49,16 +46,16 @@ def sensitivities(case: str, plain: Solved, healthy: Solved, futures: Futures) -
         id(futures.damages[case]): (futures.damages[case], plain)
     }
 
-    rough_plain = estimated(futures, case, futures.damages[case])
+    rough_plain = estimated(futures, futures.damages[case])
 
     def solved(damage: Damage) -> Solved:
         if id(damage) not in known:
-            quick = rough_plain and estimated(futures, case, damage)
+            quick = rough_plain and estimated(futures, damage)
             if rough_plain and quick:
                 # What the estimate misses of the plain run, it misses of a variant too.
                 found = quick._replace(sales=quick.sales + plain.sales - rough_plain.sales)
             else:
-                found = futures.solve(Option(case), damage)
+                found = futures.solve(damage)
             known[id(damage)] = damage, found
         return known[id(damage)][1]
 
@@ -66,7 +63,7 @@ def sensitivities(case: str, plain: Solved, healthy: Solved, futures: Futures) -
         both = [plain, healthy]
         if end.ageing_pct_per_year is not None:
             lifetime = futures.lifetime(end.ageing_pct_per_year)
-            both = [futures.solve(Option(c), futures.damages[c], lifetime) for c in (case, HEALTHY)]
+            both = [futures.solve(futures.damages[c], lifetime) for c in (case, HEALTHY)]
         elif end.damage is not None:
             both[0] = solved(end.damage)
         own, sound = (futures.appraise(t, end.energy, end.price, end.finance).npv for t in both)
@@ -208,25 +205,14 @@ def _mechanisms(
 ) -> Iterator[tuple[str, list[_End]]]:
     """A module's loss at STC does not say how it is lost, and that decides the mismatch."""
     damage = futures.damages[case]
-    if futures.simulation.model != "circuit":
-        return
-    stated = [fault for fault in _present(damage) if fault.has_stated_loss]
-    for name, kind in {fault.type: fault.kind for fault in stated}.items():
-        own = [fault for fault in stated if fault.type == name]
-        others = _USUAL_MECHANISMS if kind.other_mechanisms is None else kind.other_mechanisms
-        variants = {" and ".join(dict.fromkeys(f.mechanism.name for f in own)): damage}
-        for other in (other for other in (kind.mechanism, *others) if other not in variants):
-            faults = (_acting_by(f, other) if f in own else f for f in damage.faults)
-            variants[other] = replace(damage, faults=tuple(faults))
-        if len(variants) > 1:
+    present = {fault.type: fault for fault in _present(damage) if other_mechanisms(fault)}
+    for name, others in futures.open_mechanisms(case).items():
+        if name in present:
+            variants = {present[name].mechanism.name: damage}
+            variants |= {other: acting_by(damage, {name: other}) for other in others}
             ranked = sorted(variants, key=lambda way: -solved(variants[way]).sales[ENERGY].sum())
             ends = [_End(way.replace("_", " "), variants[way]) for way in (ranked[0], ranked[-1])]
             yield f"Mechanism of {name}", ends
-
-
-def _acting_by(fault: Fault, name: MechanismName) -> Fault:
-    spec = fault.spec.model_copy(update={"mechanism": name})
-    return replace(fault, mechanism=MECHANISMS[name], spec=spec)
 
 
 def _money(futures: Futures) -> Iterator[tuple[str, list[_End]]]:

@@ -7,13 +7,14 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from simulator.conventions import Progress
+from simulator.conventions import StageName, Steps
 from simulator.decisions.risk.break_even import BreakEven, searches
 from simulator.decisions.risk.draws import Spreads
 from simulator.decisions.risk.figures import HIGH_IS_GOOD, Sample, figures_of
 from simulator.decisions.risk.futures import Futures, Option, Solved
 from simulator.decisions.risk.ledger import plain_ledger
 from simulator.decisions.risk.quantiles import Quantiles, chance_pct, quantiles
+from simulator.decisions.risk.reserve import Recommended, recommended
 from simulator.decisions.risk.sampling import Contrast, MonteCarlo, Report, results
 from simulator.decisions.risk.sensitivity import sensitivities
 from simulator.decisions.risk.surface import Surface
@@ -77,6 +78,8 @@ class CaseRisk:
     """Index `run`, from 1, with a column for each figure."""
     years: pd.DataFrame
     """Index `year`: p50_ and p90_ of energy_kwh, repair_cost and cumulative_repair_cost."""
+    reserve_years: tuple[int, int] | None
+    """The first and the last year of the work that `maintenance_reserve` is for, in any run."""
     solved_runs: int
     interpolation_error_pct: float | None
     sensitivities: pd.DataFrame | None = None
@@ -101,15 +104,15 @@ def study_risk(
     simulation: Simulation,
     sampling: Sampling,
     workers: int | None = None,
-    progress: Progress | None = None,
+    progress: Steps | None = None,
     explain: bool = True,
     break_evens: bool = True,
 ) -> RiskStudy:
     """`explain` adds safety flags, sensitivities and, if they are wanted, break-evens."""
 
-    def stage(start: float, stop: float) -> Report:
-        tell = progress or (lambda _done, _total: None)
-        return lambda share: tell(round(_STEPS * (start + share * (stop - start))), _STEPS)
+    def stage(name: StageName, start: float, stop: float) -> Report:
+        tell = progress or Steps(None)
+        return lambda share: tell(round(_STEPS * (start + share * (stop - start))), _STEPS, name)
 
     futures, runs = Futures(simulation, sampling.seed), sampling.runs
     options = futures.options
@@ -117,17 +120,23 @@ def study_risk(
         one_thread(),
         open_workers(futures, workers, runs // _RUNS_PER_WORKER) as run,
     ):
-        plain = {options[n]: t for n, t in results(run, (partial(_plain, o) for o in options))}
+        names = list(futures.damages)
+        tasks = [*(partial(recommended, n) for n in names), *(partial(_plain, o) for o in options)]
+        found = dict(results(run, tasks))
+        work = {name: found[number] for number, name in enumerate(names)}
+        plain = {option: found[number] for number, option in enumerate(options, len(names))}
         lifetimes = MonteCarlo(futures, runs, sampling.exact, run)
-        lifetimes.account(stage(0, 0.15))
-        lifetimes.solve(stage(0.15, 0.7))
-        samples = lifetimes.value(stage(0.7, 0.85 if explain else 1))
+        lifetimes.account(stage("schedule", 0, 0.15))
+        lifetimes.solve(stage("solve", 0.15, 0.7))
+        samples = lifetimes.value(work, stage("value", 0.7, 0.85 if explain else 1))
         cases = {
-            name: _case(futures, name, plain, sample, lifetimes.surfaces[Contrast(name)])
+            name: _case(
+                futures, name, plain, work[name], sample, lifetimes.surfaces[Contrast(name)]
+            )
             for name, sample in samples.items()
         }
         if explain:
-            cases = _explained(futures, cases, plain, break_evens, run, stage(0.85, 1))
+            cases = _explained(futures, cases, plain, break_evens, run, stage("solve", 0.85, 1))
     doubts = map(simulation.inputs.locate, _doubts(futures, runs))
     return RiskStudy(
         inputs=simulation.inputs,
@@ -141,7 +150,7 @@ def study_risk(
 
 
 def _plain(option: Option, futures: Futures) -> Solved:
-    return futures.solve(option, futures.plain(option))
+    return futures.solve(futures.plain(option))
 
 
 def _safety(case: str, futures: Futures) -> tuple[SafetyFlag, ...]:
@@ -149,13 +158,19 @@ def _safety(case: str, futures: Futures) -> tuple[SafetyFlag, ...]:
 
 
 def _case(
-    futures: Futures, name: str, plain: dict[Option, Solved], sample: Sample, surface: Surface
+    futures: Futures,
+    name: str,
+    plain: dict[Option, Solved],
+    work: Recommended,
+    sample: Sample,
+    surface: Surface,
 ) -> CaseRisk:
     simulation, damage = futures.simulation, futures.damages[name]
     others = [Option(HEALTHY), *filter(None, [futures.baselines.get(name)])]
     as_plain = figures_of(
         futures.appraise(plain[Option(name)]),
         plain_ledger(futures, Option(name)),
+        work,
         *(futures.appraise(plain[other]).npv for other in others),
     )
     index = pd.RangeIndex(1, len(sample.figures) + 1, name="run")
@@ -177,6 +192,7 @@ def _case(
     has_measures = name != HEALTHY and simulation.scenario.cases[name].measures
     gains = samples["npv_gain"].to_numpy() > _NO_GAIN
     pays, pays_error = chance_pct(gains) if has_measures else (None, None)
+    spent = ahead[sample.reserve.any(axis=0)]
     storms = [futures.event_years(name, run) for run in range(len(samples))]
     comes = [[max(years, default=0) >= ahead[0] for years in run] for run in storms]
     return CaseRisk(
@@ -195,6 +211,7 @@ def _case(
         events=tuple(zip(futures.events(name), 100 * np.mean(comes, axis=0), strict=True)),
         samples=samples,
         years=pd.DataFrame(years, pd.Index(ahead, name="year")),
+        reserve_years=(int(spent[0]), int(spent[-1])) if len(spent) else None,
         solved_runs=surface.solved,
         interpolation_error_pct=surface.error_pct,
     )

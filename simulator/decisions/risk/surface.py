@@ -16,7 +16,7 @@ import numpy as np
 from scipy.interpolate import RBFInterpolator
 
 from simulator.decisions.risk.futures import ENERGY
-from simulator.vectors import Floats, Ints
+from simulator.vectors import Bools, Floats, Ints
 
 _MEDIAN_ERROR = 1.2533
 """The standard error of a normal sample's median, in σ/√n: the least that any quantile has."""
@@ -24,17 +24,31 @@ _SHARE_OF_SAMPLING_ERROR = 1 / 3
 _FIRST_ROUND_PER_TERM = 4
 _FIRST_ROUGH_ROUND = 50
 _MOST_NODES = 1024
+_CHOICES_APART = 6.0
+"""Standard deviations between runs with different mechanisms, so that each is fitted apart."""
 
 
 class Surface:
-    """`points` is [run, drawn number]. `worth` weighs each year's energy, `levels` each run's."""
+    """`points` is [run, drawn number]. `worth` weighs each year's energy, `levels` each run's.
+    `marks` is [run, choice]: which of the choices that are drawn each run has."""
 
     def __init__(
-        self, points: Floats, is_rough: bool, is_exact: bool, worth: Floats, levels: Floats
+        self,
+        points: Floats,
+        is_rough: bool,
+        is_exact: bool,
+        worth: Floats,
+        levels: Floats,
+        marks: Bools | None = None,
     ) -> None:
         self.is_rough, self._worth, self._levels = is_rough, worth, levels
-        points = points[:, np.ptp(points, axis=0) > 0]
+        points = _independent(points)
         self._points = (points - points.mean(axis=0)) / points.std(axis=0)
+        terms = _quadratic(self._points[:1]).shape[1]
+        if marks is not None and marks.size:
+            choices = _CHOICES_APART * _independent(marks)
+            points = self._points = np.hstack([self._points, choices])
+            terms += choices.shape[1]
         self._twin = np.arange(len(points))
         """For each run, the first with the same draws."""
         if not is_rough:
@@ -42,7 +56,6 @@ class Surface:
             _, first, kind = np.unique(padded, axis=0, return_index=True, return_inverse=True)
             self._twin = first[kind.ravel()]
         self._distinct = np.unique(self._twin)
-        terms = _quadratic(self._points[:1]).shape[1]
         least = _FIRST_ROUND_PER_TERM * terms
         self._first_round = max(least, _FIRST_ROUGH_ROUND) if is_rough else least
         self._is_exact = is_exact or len(self._distinct) <= 2 * self._first_round
@@ -155,6 +168,16 @@ class Surface:
 def tolerated_error(losses: Floats, runs: int, weights: Floats) -> float:
     sampling = _MEDIAN_ERROR * np.std(losses) / np.sqrt(runs)
     return float(max(_SHARE_OF_SAMPLING_ERROR * sampling, 1e-12 * weights.sum()))
+
+
+def _independent(columns: Bools | Floats) -> Floats:
+    """Those that do not follow from the others, as they do where cases share their flash tests: a
+    spline cannot be laid through such points."""
+    kept = np.ones((len(columns), 1))
+    for column in columns.T:
+        if np.linalg.matrix_rank(more := np.column_stack([kept, column]), 1e-9) > kept.shape[1]:
+            kept = more
+    return kept[:, 1:]
 
 
 def _quadratic(points: Floats) -> Floats:

@@ -70,6 +70,7 @@ def outline(futures: Futures, case: str, damage: Damage, run: int) -> Outline:
     if flashed := damage.flashed:
         since = years >= flashed.sample.year
         state += [since * flashed.power_factor, since * flashed.scatter_factor]
+    state += [(size > 0) * mark for mark in futures.mechanism_marks(case, run)]
     return Outline(shares, size, np.column_stack([life.ageing, eras, *state]))
 
 
@@ -77,7 +78,7 @@ def _extent(damage: Damage, years: Ints) -> Floats:
     """[kind of fault, (modules, their stated losses), year]."""
     kinds: dict[object, Floats] = defaultdict(lambda: np.zeros((2, len(years))))
     for index, fault in enumerate(damage.faults):
-        is_brief = fault.spec.mended_after_days is not None
+        is_brief = fault.spec.repaired_after_days is not None
         hits, kind = damage.outages if is_brief else damage.hits, (fault.type, fault.origin.event)
         total, own = kinds[kind, is_brief], hits.fault == index
         periods = hits.onset[own] * (NEVER + 1) + hits.end[own]

@@ -8,6 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from simulator.errors import InputError, Key, Problem
+from simulator.readers.scenario_file.memo import Memo
 from simulator.readers.scenario_file.paths import find_file, find_files
 from simulator.readers.scenario_file.scalars import (
     UnreadableError,
@@ -20,7 +21,7 @@ from simulator.readers.scenario_file.scalars import (
 from simulator.readers.scenario_file.shape import PATH
 from simulator.readers.scenario_file.tree import Node
 from simulator.scenario.names import nearest_names, suggest
-from simulator.scenario.notation.shorthand import EXTENDS, SWITCHES, has_extension
+from simulator.scenario.notation.shorthand import EXTENDS, FORMER_KEYS, SWITCHES, has_extension
 from simulator.scenario.notation.value_forms import (
     Form,
     blocks_under,
@@ -39,7 +40,8 @@ _MEASUREMENTS = (("ageing", "file"), ("measured", "file"))
 class Builder:
     """Collects the problems, the keys that they leave unread, and the files that are named."""
 
-    def __init__(self, complete: bool) -> None:
+    def __init__(self, complete: bool, memo: Memo) -> None:
+        self._memo = memo
         self.problems: list[Problem] = []
         self.warnings: list[Problem] = []
         self.unread: set[Key] = set()
@@ -85,7 +87,7 @@ class Builder:
         self.unread.add(key if unread is None else unread)
         self.problems.append(node.problem(message, remedy, key))
         if len(self.problems) >= MAX_PROBLEMS:
-            last = Problem(f"Reading stopped after {MAX_PROBLEMS} errors.", "Mend these first.")
+            last = Problem(f"Reading stopped after {MAX_PROBLEMS} errors.", "Correct these first.")
             raise InputError(*self.problems, last)
 
     def _unknown_key(self, node: Node, name: str, block: type[Block], key: Key) -> list[str]:
@@ -99,7 +101,9 @@ class Builder:
         ]
         remedy = suggest(name, known)
         meant = [near for near in nearest_names(name, known) if near not in node.entries]
-        if 0 < len(homes) <= 2:
+        if usual := FORMER_KEYS.get(block, {}).get(name):
+            remedy = f"It is another name for `{usual}`, which is given too. Keep one of them."
+        elif 0 < len(homes) <= 2:
             moved = f"belongs under {' or '.join(homes)}: check its indentation."
             remedy = f"{remedy} As spelt, it {moved}" if meant else f"It {moved}"
         elif node.entries[name].is_blank and not meant:
@@ -143,11 +147,11 @@ class Builder:
 
     def _scalar(self, text: str, form: Form, file: str, key: Key) -> Any:
         if form is PATH and key in _MEASUREMENTS:
-            path, files = find_files(text, file)
+            path, files = self._memo.once(lambda: find_files(text, file), text, file, key)
             self.files += files
             return str(path)
         if form is PATH:
-            self.files.append(_named_file(text, file, key))
+            self.files.append(self._memo.once(lambda: _named_file(text, file, key), text, file))
             return str(self.files[-1])
         if form.is_numeric:
             name = next(part for part in reversed(key) if isinstance(part, str))

@@ -48,7 +48,10 @@ class Family:
         if decoded.guessed:
             self.warnings.extend(doubts_about_code_page(text, str(path)))
         self.files.append(path.resolve())
-        tree = shape(parse(text, str(path), self.problems), (ROOT_FORM,))
+        return self.with_parents(parse(text, str(path), self.problems))
+
+    def with_parents(self, written: Node) -> Node:
+        tree = shape(written, (ROOT_FORM,))
         link = tree.entries.pop(EXTENDS, None)
         if link is None or link.value is None:
             return tree

@@ -1,13 +1,18 @@
-"""Read a scenario file and those that it extends, as far as they can be read."""
+"""Read a scenario and the files that it extends, as far as they can be read."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from simulator.errors import InputError, Problem
 from simulator.readers.scenario_file.build import Builder
-from simulator.readers.scenario_file.extends import Family
+from simulator.readers.scenario_file.extends import ROOT_FORM, Family
+from simulator.readers.scenario_file.mapping import node_of
+from simulator.readers.scenario_file.memo import Memo
 from simulator.readers.scenario_file.price_tables import PriceTables
 from simulator.readers.scenario_file.repowering import complete_measures
+from simulator.readers.scenario_file.shape import shape
 from simulator.readers.scenario_file.tree import Node
 from simulator.scenario.checks.partly_read import PartlyRead
 from simulator.scenario.checks.spelling import normalise
@@ -20,27 +25,48 @@ class ScenarioFile:
 
     draft: PartlyRead
     tree: Node
+    path: Path
+    """For a mapping, a name in the folder that its paths count from."""
     files: tuple[Path, ...]
     """The scenario files, and then every file that they name."""
     problems: tuple[Problem, ...]
     warnings: tuple[Problem, ...]
+    family: Family
+    memo: Memo
+
+    def changed(self, changes: Mapping[str, Any]) -> "ScenarioFile":
+        """With these keys merged in, as by a file that extends this one."""
+        family = replace(self.family, problems=[], warnings=list(self.family.warnings))
+        child = node_of(changes, str(self.path.with_name("(reprice)")))
+        # Forms are known by identity, which a tree that was pickled has lost.
+        merged = family.merge(shape(self.tree, (ROOT_FORM,)), shape(child, (ROOT_FORM,)), ())
+        tree = replace(self.tree, value=merged.value)
+        return _built(tree, family, self.path, self.draft.scenario.name, Memo(self.memo))
 
 
-def read_scenario(path: Path) -> ScenarioFile:
+def read_scenario(source: Path | Mapping[str, Any], folder: Path = Path()) -> ScenarioFile:
     """Raises only where nothing more can be checked: the file, or a parent, cannot be parsed."""
     family = Family()
-    tree = family.read(path)
+    if isinstance(source, Path):
+        path, name, tree = source, source.stem, family.read(source)
+    else:
+        path, name = folder / "(mapping)", Scenario.model_fields["name"].default
+        tree = family.with_parents(node_of(source, str(path)))
     complete_measures(tree, family)
-    builder = Builder(family.complete)
+    return _built(tree, family, path.resolve(), name, Memo())
+
+
+def _built(tree: Node, family: Family, path: Path, name: str, memo: Memo) -> ScenarioFile:
+    builder = Builder(family.complete, memo)
     scenario = builder.block(tree, Scenario, ())
     problems = (*family.problems, *builder.problems)
     if not builder.complete:
         raise InputError(*problems)
     if "name" not in scenario.model_fields_set:
-        scenario = scenario.model_copy(update={"name": path.stem})
-    draft = normalise(PartlyRead(scenario, frozenset(builder.unread)))
-    tables = PriceTables()
-    draft = tables.written_out(draft)
+        scenario = scenario.model_copy(update={"name": name})
+    tables = PriceTables(memo)
+    draft = tables.written_out(normalise(PartlyRead(scenario, frozenset(builder.unread))))
     files = tuple(dict.fromkeys(family.files + builder.files))
     warnings = (*family.warnings, *builder.warnings, *tables.warnings)
-    return ScenarioFile(draft, tree, files, (*problems, *tables.problems), warnings)
+    problems = (*problems, *tables.problems)
+    return ScenarioFile(draft, tree, path, files, problems, warnings, family, memo)

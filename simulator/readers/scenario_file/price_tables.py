@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 from simulator.errors import InputError, Problem
+from simulator.readers.scenario_file.memo import Memo
 from simulator.readers.table.columns.units import CURRENCIES
 from simulator.readers.yearly_prices import has_yearly_prices, read_yearly_prices
 from simulator.scenario.checks.partly_read import PartlyRead
@@ -15,6 +17,7 @@ from simulator.scenario.schema.finance import Finance
 
 @dataclass
 class PriceTables:
+    memo: Memo
     problems: list[Problem] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)
 
@@ -23,11 +26,13 @@ class PriceTables:
         scenario, unread, pairs = draft.scenario, set(draft.unread), {}
         for name in ("price_per_kwh", "export_price_per_kwh"):
             key, table = ("finance", name), getattr(scenario.finance, name)
-            is_file = isinstance(table, TableFile) and draft.sound(*key)
-            if not is_file or not has_yearly_prices(Path(table.file), table):
+            if not (isinstance(table, TableFile) and draft.sound(*key)):
+                continue
+            if not self.memo.once(partial(has_yearly_prices, Path(table.file), table), table):
                 continue
             try:
-                prices = read_yearly_prices(Path(table.file), table, scenario.current_year)
+                read = partial(read_yearly_prices, Path(table.file), table, scenario.current_year)
+                prices = self.memo.once(read, "yearly", table)
             except InputError as error:
                 self.problems += under(key, error.problems)
                 unread.add(key)

@@ -11,7 +11,13 @@ from simulator.readers.scenario_file.paths import is_folder
 from simulator.readers.scenario_file.scalars import FLAGS, is_number, starts_as_number
 from simulator.readers.scenario_file.tree import Node
 from simulator.scenario.names import nearest_names
-from simulator.scenario.notation.shorthand import SWITCHES, bare_keys, file_test, has_extension
+from simulator.scenario.notation.shorthand import (
+    FORMER_KEYS,
+    SWITCHES,
+    bare_keys,
+    file_test,
+    has_extension,
+)
 from simulator.scenario.notation.value_forms import Form, fields_of
 from simulator.scenario.schema.ageing import MEASURED_RATES
 from simulator.scenario.schema.base import Block
@@ -69,6 +75,8 @@ def _block_entries(entries: dict[str, Node], block: type[Block]) -> dict[str, No
     fields = fields_of(block)
     shaped = {}
     for name, value in entries.items():
+        if (usual := FORMER_KEYS.get(block, {}).get(name)) and usual not in entries:
+            name = usual
         is_list = [form.kind for form in fields.get(name, ())] == ["list"]
         if value.is_blank and (is_list or (name in fields and name in _LABELS)):
             continue

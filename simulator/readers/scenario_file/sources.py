@@ -16,6 +16,7 @@ from simulator.readers.iv_table import IvTable, read_iv_table
 from simulator.readers.monitoring.records import Monitoring
 from simulator.readers.monitoring.source import read_monitoring
 from simulator.readers.pvsyst_hourly import horizontal_weather, read_pvsyst_hourly
+from simulator.readers.scenario_file.memo import Memo
 from simulator.readers.table.columns.units import CURRENCIES
 from simulator.readers.weather.planes import describe_plane, for_arrays, plane_of
 from simulator.readers.weather.records import Weather
@@ -37,6 +38,7 @@ class Sources:
     """Each method gives None for what could not be read, and notes why in `problems`."""
 
     draft: PartlyRead
+    memo: Memo
     problems: list[Problem] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)
     understood: list[str] = field(default_factory=list)
@@ -86,7 +88,7 @@ class Sources:
 
             key = ("cases", name, "inspection")
             read = partial(read_inspection, case.inspection, scenario)
-            if findings := self._attempt(key, read):
+            if findings := self._attempt(key, read, scenario.repair.unsafe_delta_t_k):
                 self._note(key, f"Inspection of {name}", findings.description, findings.warnings)
                 found[name] = findings
         return found
@@ -119,9 +121,10 @@ class Sources:
                 found[name] = table
         return found
 
-    def _attempt(self, key: Key, read: Callable[[], T]) -> T | None:
+    def _attempt(self, key: Key, read: Callable[[], T], *facts: object) -> T | None:
+        """`facts` are what the reading takes from the blocks of money, which may change."""
         try:
-            return read()
+            return self.memo.once(read, key, *facts)
         except InputError as error:
             self.problems += under(key, error.problems)
             return None
@@ -150,7 +153,8 @@ class Sources:
             zones = (s.evident_offset(guess) for s in self._hourly.values() if s is not None)
             zone = next((zone for zone in zones if zone is not None), None)
             site = site.model_copy(update={"utc_offset_hours": zone})
-        weather = self._attempt(key, lambda: for_arrays(load_weather(spec, site), self._arrays()))
+        arrays = self._arrays()
+        weather = self._attempt(key, lambda: for_arrays(load_weather(spec, site), arrays), site)
         if weather:
             self._note(key, "Weather", weather.description, weather.warnings)
         return weather
@@ -182,7 +186,8 @@ class Sources:
             self.problems.append(Problem(message, remedy, key=("yield_study",)))
         elif scenario.site and self.draft.sound("site"):
             key = ("yield_study",)
-            if level := self._attempt(key, partial(horizontal_weather, study, scenario.site)):
+            read = partial(horizontal_weather, study, scenario.site)
+            if level := self._attempt(key, read, scenario.site):
                 self._note(key, "Weather", level.description, level.warnings)
                 return level
         return from_study
@@ -194,7 +199,7 @@ class Sources:
             table, key = getattr(self.draft.scenario.finance, name), ("finance", name)
             if isinstance(table, TableFile) and self.draft.sound(*key):
                 read = read_load if name == "load" else read_prices
-                found[name] = self._attempt(key, partial(read, Path(table.file), table))
+                found[name] = self._attempt(key, partial(read, Path(table.file), table), table)
         return found
 
     def _series(self, name: str, title: str, weather: Weather | None) -> Floats | None:

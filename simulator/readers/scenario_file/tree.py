@@ -13,8 +13,8 @@ class Node:
     value: "str | list[Node] | dict[str, Node] | None"
     """None is an explicit `null`. A key with nothing after it holds an empty, unquoted text."""
     file: str
-    line: int
-    """For a mapping's entry, the line of its key."""
+    line: int | None
+    """For a mapping's entry, the line of its key. None if it came from Python."""
     quoted: bool = False
     form: Form | None = None
     """The form of the schema that the value takes, once that has been chosen."""

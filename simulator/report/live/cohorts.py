@@ -42,8 +42,8 @@ class Cohorts:
 
 def _fix(cohort: Any) -> dict[str, object]:
     hours = "hours_to_detect+hours_to_respond", "hours_to_fix"
-    if pd.notna(cohort.mended_after_days):
-        hours = f"24*{cohort.mended_after_days:.15g}", "0"
+    if pd.notna(cohort.repaired_after_days):
+        hours = f"24*{cohort.repaired_after_days:.15g}", "0"
     one_fix = price_formula(REMEDIES[cohort.remedy], cohort.units)
     return {"one_fix": one_fix, "waiting": hours[0], "working": hours[1]}
 
@@ -53,7 +53,7 @@ def price_formula(remedy: Remedy, units: float) -> str:
     if remedy.renews_module:
         return "fix_cost_per_module"
     parts = "".join(f"+{key}" for key in remedy.price_keys)
-    parts += f"*{units:.15g}" * (remedy.per_unit and units > 1)
+    parts += f"*{units:.15g}" * bool(remedy.per_unit and units > 1)
     return f"(detection_cost+labour_cost_per_hour*hours_to_fix{parts})"
 
 

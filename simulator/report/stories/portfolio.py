@@ -207,7 +207,10 @@ def _risk(portfolio: Portfolio) -> Iterator[Part]:
             "file": Column("File"),
             **_money(currency, p50_npv="NPV P50", p90_npv="NPV P90"),
             **_money(currency, p50_npv_loss="NPV lost P50", p90_npv_loss="NPV lost P90"),
-            "p90_reserve_per_year": Column("Reserve P90", f"{currency}/year", "money"),
+            "p90_maintenance_reserve": Column("Maintenance reserve P90", currency, "money"),
+            "p90_reserve_per_year": Column(
+                "Reserve P90", f"{currency}/year", "money", show=Show.CSV
+            ),
             "chance_of_loss_pct": Column("Chance of a loss", "%", "percent", decimals=1),
         }
         plants = _of(portfolio.plants, currency)
@@ -219,7 +222,7 @@ def _risk(portfolio: Portfolio) -> Iterator[Part]:
         for key in ways["together"]:
             figures = {words: ways[way][key] for way, words in _DEPENDENCE.items()}
             table = quantile_table(figure_columns(currency)[key], Column("If"), figures)
-            yield replace(table, title=f"{currency} plants: {table.title}")
+            yield replace(table, title=f"{currency} plants: {table.title}", released_as="")
 
 
 def _cases(portfolio: Portfolio, currency: str) -> Table:

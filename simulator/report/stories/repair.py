@@ -75,9 +75,10 @@ def _findings(case: CasePlan, scenario: Scenario) -> Iterator[str]:
 
     if not case.visit_years:
         within = "" if scenario.repair.budget is None else " within the budget"
+        change = "takes {} off" if case.npv_loss_left >= 0 else "adds {} to"
         yield (
-            f"{case.name}: no more work is worth its cost{within}. As it stands, with any upkeep "
-            f"and measures of its own, the case takes {money(case.npv_loss_left)} off the NPV."
+            f"{case.name}: no more work is worth its cost{within}. With its own routine repairs, "
+            f"measures and claims, the case {change.format(money(case.npv_loss_left))} the NPV."
         )
     else:
         years = runs(case.visit_years)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 
 from simulator.conventions import counted, listed
+from simulator.decisions.risk.quantiles import quantiles
 from simulator.decisions.risk.study import CaseRisk, RiskStudy
 from simulator.report.document import Document, Section, Show
 from simulator.report.formatting import rounded
@@ -72,10 +73,18 @@ def _findings(study: RiskStudy, healthy: CaseRisk, worst: CaseRisk) -> Iterator[
     else:
         lost, name = worst.figures["npv_loss"], f'"{worst.name}"'
         which = f"The costliest case is {name}. It" if len(study.cases) > 2 else f"The case {name}"
-        yield (
-            f"{which} takes {money(lost.p50)} off the plant's net present value (NPV) at P50, "
-            f"{money(lost.p90)} at P90 and {money(lost.p99)} at P99."
-        )
+        tail = f"{money(lost.p90)} at P90 and {money(lost.p99)} at P99"
+        if rare := [(e, pct) for e, pct in worst.events if e.chance_pct_per_year and pct < 50]:
+            chances = listed([f"{e.name} has a chance of {pct:.2g} %" for e, pct in rare])
+            yield (
+                f"{which} has an expected loss of {money(lost.mean)} in net present value (NPV). "
+                f"{chances} over the years that remain. The loss is {tail}."
+            )
+        else:
+            yield (
+                f"{which} takes {money(lost.p50)} off the plant's net present value (NPV) at P50, "
+                f"{tail}."
+            )
         yield levels
         yield from _storms(study, worst, money)
         yield f"The case's NPV {odds(worst)}. Without defects the NPV {odds(healthy)}."
@@ -99,6 +108,8 @@ def _storms(study: RiskStudy, worst: CaseRisk, money: Money) -> Iterator[str]:
     if not stormy:
         return
     case = worst if worst in stormy else max(stormy, key=lambda c: c.figures["npv_loss"].p99 or 0)
+    if case is worst and any(e.chance_pct_per_year and pct < 50 for e, pct in case.events):
+        return  # The first sentence has it.
     comes = [f"{e.name} comes in {_runs(pct)}" for e, pct in case.events if e.chance_pct_per_year]
     lost = case.figures["npv_loss"]
     told = f'In "{case.name}", {listed(comes)}. The NPV lost averages {money(lost.mean)}'
@@ -106,14 +117,28 @@ def _storms(study: RiskStudy, worst: CaseRisk, money: Money) -> Iterator[str]:
 
 
 def _repairs(case: CaseRisk, money: Money) -> Iterator[str]:
-    keys = ("repairs_in_npv", "reserve_per_year", "repairs_due_now")
-    paid, reserve, now = (case.figures[key].p90 for key in keys)
-    needs = [f"{money(now)} now"] * bool(now)
-    needs += [f"a reserve of {money(reserve)} a year"] * bool(reserve)
-    told = [f"The NPV already pays for upkeep and measures, {money(paid)} in all at P90."]
-    told = told if paid else []
-    if needs:
-        told += [f"To mend the faults that the case leaves would take, at P90, {listed(needs)}."]
+    def during(first: int, last: int) -> str:
+        return f"year {first}" if first == last else f"years {first} to {last}"
+
+    told, reserve = [], case.figures["maintenance_reserve"]
+    if paid := case.figures["repairs_in_npv"].p90:
+        told.append(f"The NPV pays for routine repairs and measures, {money(paid)} in all at P90.")
+    if case.reserve_years:
+        need = f"{money(reserve.p90)} in all at P90"
+        need = need if reserve.p90 else f"{money(reserve.p99)} in all at P99, and none at P90"
+        when = during(*case.reserve_years)
+        told.append(f"The recommended work needs a maintenance reserve of {need}, for {when}.")
+    everything = case.samples[["repairs_due_now", "repairs_to_come"]].sum(axis=1).to_numpy()
+    if (whole := quantiles(everything, high_is_good=False).p90) and whole > 1.05 * (
+        reserve.p90 or 0
+    ):
+        years = case.years.index[case.years["p90_repair_cost"] > 0].tolist()
+        years = [case.years.index[0]] * bool(case.figures["repairs_due_now"].p90) + years
+        told += ["No repair is recommended, so no reserve is needed."] * (not case.reserve_years)
+        when = f", in {during(years[0], years[-1])}" if years else ""
+        told.append(
+            f"Repairing every fault as it comes would take {money(whole)} in all at P90{when}."
+        )
     if told:
         yield " ".join(told)
 

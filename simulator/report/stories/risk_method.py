@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
+from simulator.conventions import listed
 from simulator.decisions.risk.study import RiskStudy
-from simulator.defects.loss_ranges import loss_ranges
+from simulator.defects.loss_ranges import loss_ranges, other_mechanisms
 from simulator.report.document import Cell, Column, Paragraph, Part, Section, Table
 from simulator.report.stories.sources import sources_table
 from simulator.report.stories.study.common import CASE
@@ -18,11 +19,14 @@ _METHOD = {
     "Shared draws": "All cases see the same yield, weather, ageing and price in a run, and cases "
     "that are like each other see the same storms and failures. The NPV lost is that run's healthy "
     "NPV less its NPV with the defects.",
-    "Reserve": "Each fault is mended in the year in which it comes, by its cheapest remedy, with a "
-    "call-out for each year with work, and can then come again. The reserve is the least level "
-    "yearly payment, rising with inflation, into a fund that never runs short. Faults that are "
-    "there already are due now, and are not in it. Neither is in the NPV, which leaves these "
-    "faults. The NPV does pay for the case's own upkeep and measures, so the reserve does not.",
+    "Maintenance reserve": "It is the total cost of the work that `pvdefect run` recommends, in "
+    "real terms, after the warranty and before insurance. In each run, a defect's work grows with "
+    "the number of its failures. The NPV does not include it, but does pay for the case's own "
+    "routine repairs and measures. Repairs due now and to come would instead repair every fault "
+    "in the year in which it comes, by its cheapest remedy, whether or not that pays.",
+    "Mechanism": "A module's loss does not say how it is lost, and that decides the mismatch. "
+    "Where the evidence does not settle it, two runs in three take the type's own mechanism, and "
+    "the rest take its others equally. Those chances are model-labelled.",
     "Not covered": "Costs, discount rate and inflation are fixed. Sources are independent of each "
     "other. Yield and weather scale the metered energy, so clipping does not damp them.",
 }
@@ -48,7 +52,7 @@ def method_section(study: RiskStudy) -> Section:
         ),
         Table(
             "Defects",
-            [CASE, *map(Column, ("Defect", "Number", "Placement", "Loss"))],
+            [CASE, *map(Column, ("Defect", "Number", "Placement", "Loss", "Mechanism"))],
             list(_defects(study)),
             note="A range is triangular, with its peak at the plain run's value. "
             + CAVEATS[study.inputs.scenario.catalogue],
@@ -117,7 +121,8 @@ def _defects(study: RiskStudy) -> Iterator[list[Cell]]:
                 for (_, key), spread in loss_ranges(fault).items()
                 if "losses" in study.spreads.vary
             )
-            spec = fault.spec
+            is_open = "mechanism" in study.spreads.vary and study.model == "circuit"
+            spec, others = fault.spec, other_mechanisms(fault) if is_open else []
             placement = told("placement", spec.is_placed_at_random)
             placement = f"with {spec.same_modules_as}" if spec.same_modules_as else placement
             yield [
@@ -126,4 +131,5 @@ def _defects(study: RiskStudy) -> Iterator[list[Cell]]:
                 told("sample", True) if spec.sample else told("arrival", spec.arrival),
                 placement,
                 ranges or "fixed",
+                listed([way.replace("_", " ") for way in (fault.mechanism.name, *others)], "or"),
             ]

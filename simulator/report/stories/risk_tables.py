@@ -22,7 +22,7 @@ from simulator.report.document import (
     Tornado,
     XYChart,
 )
-from simulator.report.formatting import format_number
+from simulator.report.formatting import format_number, with_unit
 from simulator.report.stories.study.common import CASE, YEAR, YEAR_AXIS, frame_rows
 
 _CURVE_POINTS = 101
@@ -58,18 +58,28 @@ def figure_columns(currency: str) -> dict[str, Column]:
         "defective_modules": Column("Defective modules in the end", "", "count"),
         "availability_pct": Column("Availability", "%", "percent"),
         "npv_gain": money("NPV gained"),
-        "repairs_in_npv": money("Upkeep and measures in the NPV"),
+        "repairs_in_npv": replace(
+            money("Routine repairs and measures"), released_as="Upkeep and measures in the NPV"
+        ),
+        "maintenance_reserve": money("Maintenance reserve"),
         "repairs_due_now": money("Repairs due now"),
         "repairs_to_come": money("Repairs to come"),
-        "reserve_per_year": Column("Reserve for repairs to come", f"{currency}/year", "money"),
+        "reserve_per_year": Column(
+            "Reserve for repairs to come", f"{currency}/year", "money", show=Show.CSV
+        ),
     }
 
 
 def quantile_table(
     figure: Column, first: Column, figures: Mapping[str, Quantiles], note: str = ""
 ) -> Table:
-    value, error = replace(figure, unit=""), replace(figure, unit="", missing="–")
-    columns = [first, replace(value, heading="Plain run"), replace(error, heading="Mean")]
+    value = replace(figure, unit="", released_as="")
+    error = replace(value, missing="–")
+    columns = [
+        first,
+        replace(value, heading="Deterministic", released_as="Plain run"),
+        replace(error, heading="Mean"),
+    ]
     columns += [replace(value, heading=level.upper()) for level in LEVELS]
     columns += [replace(error, heading=f"± {level.upper()}") for level in LEVELS]
     rows: list[list[Cell]] = [
@@ -78,8 +88,11 @@ def quantile_table(
     ]
     if lacking := [f"{q.runs_without:,} of {n}" for n, q in figures.items() if q.runs_without]:
         note += f" Runs that have none count as the worst: {', '.join(lacking)}."
-    title = f"{figure.heading} ({figure.unit})" if figure.unit else figure.heading
-    return Table(title, columns, rows, note=note.strip())
+    title, released = (
+        with_unit(name or figure.heading, figure.unit) for name in ("", figure.released_as)
+    )
+    show = figure.show & Show.FILES
+    return Table(title, columns, rows, note=note.strip(), show=show, released_as=released)
 
 
 def span(bar: Mapping[str, str]) -> str:
@@ -124,6 +137,8 @@ class RiskTables:
 
     def overview(self) -> Iterator[Table]:
         lost = {f"NPV lost {level.upper()}": ("npv_loss", level) for level in ("p50", "p90", "p99")}
+        if any(event.chance_pct_per_year for case in self.cases for event, _ in case.events):
+            lost |= {"Expected loss": ("npv_loss", "mean")}
         table = self._picked("Money", lost | {"NPV P50": ("npv", "p50"), "NPV P90": ("npv", "p90")})
         chance = Column("Chance of a loss", "%", "percent", decimals=0)
         rows = [[*row, c.chance_of_loss_pct] for row, c in zip(table.rows, self.cases, strict=True)]
@@ -132,13 +147,15 @@ class RiskTables:
         yield self._options(chance)
         repairs = {
             "In the NPV P90": ("repairs_in_npv", "p90"),
+            "Maintenance reserve P90": ("maintenance_reserve", "p90"),
             "Due now P90": ("repairs_due_now", "p90"),
+            "To come P90": ("repairs_to_come", "p90"),
             "Reserve P90": ("reserve_per_year", "p90"),
         }
         table = self._picked("Repairs", repairs)
         note = (
-            "The NPV pays for a case's upkeep and measures. Due now and the reserve would mend the "
-            "faults that it leaves, and are before any insurance."
+            "Totals in real terms, before insurance. The NPV pays for routine repairs and "
+            "measures. The reserve is for the recommended work. The rest would repair every fault."
         )
         yield replace(table, rows=[row for row in table.rows if any(row[1:])], note=note)
         others = {
@@ -281,7 +298,9 @@ class RiskTables:
 
     def _picked(self, title: str, wanted: dict[str, tuple[str, str]]) -> Table:
         wanted = {heading: pick for heading, pick in wanted.items() if self._is_told(pick[0])}
-        columns = [replace(self.columns[key], heading=h) for h, (key, _) in wanted.items()]
+        columns = [
+            replace(self.columns[key], heading=h, released_as="") for h, (key, _) in wanted.items()
+        ]
         rows = [
             [
                 case.name,

@@ -171,6 +171,9 @@ MECHANISMS: dict[MechanismName, Mechanism] = {
     )
 }
 
+WHEN_ISOLATED = MECHANISMS["module_bypassed"], MECHANISMS["string_open"]
+"""How a module acts that is bridged out, and one whose string is switched off."""
+
 
 def with_severity(mechanism: Mechanism, key: str) -> Mechanism:
     """The mechanism that a severity stands for: if it can, one that acts where this one does."""

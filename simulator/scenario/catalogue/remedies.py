@@ -8,11 +8,16 @@ RemedyName = Literal[
     "replace_diode",
     "reconnect_module",
     "reconnect_string",
+    "repair_tracker",
+    "repair_combiner",
+    "repair_inverter",
+    "repair_insulation",
     "mend_tracker",
     "mend_combiner",
     "mend_inverter",
     "mend_insulation",
 ]
+"""Results name the last four by `mend_`, as they were released."""
 
 
 Action = RemedyName | Literal["isolate_module", "isolate_string", "regroup"]

@@ -210,7 +210,7 @@ def _followers_fit(entries: list[Entry], arrays: list[Array]) -> Iterator[Proble
 def _followers_of_chance(entries: list[Entry]) -> Iterator[Problem]:
     hosts = {d.label for _, d in entries if d.arrival and hasattr(d, "type")}
     recurring = {
-        d.label for _, d in entries if d.mended_after_days is not None and hasattr(d, "type")
+        d.label for _, d in entries if d.repaired_after_days is not None and hasattr(d, "type")
     }
     recurring &= hosts
     sampled = {d.label for _, d in entries if d.sample and hasattr(d, "type")}

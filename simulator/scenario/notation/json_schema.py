@@ -3,7 +3,13 @@
 from typing import Any
 
 from simulator.scenario.catalogue.types import built_in_types
-from simulator.scenario.notation.shorthand import EXTENDS, EXTENDS_MEANING, SWITCHES, bare_keys
+from simulator.scenario.notation.shorthand import (
+    EXTENDS,
+    EXTENDS_MEANING,
+    FORMER_KEYS,
+    SWITCHES,
+    bare_keys,
+)
 from simulator.scenario.notation.value_forms import (
     Form,
     blocks_under,
@@ -55,10 +61,11 @@ def json_schema() -> Schema:
 
 
 def _block(block: type[Block]) -> Schema:
+    keys = {name: name for name in block.model_fields} | FORMER_KEYS.get(block, {})
     return {
         "description": " ".join((block.__doc__ or "").split()),
         "type": "object",
-        "properties": {name: _key(block, name) for name in block.model_fields},
+        "properties": {name: _key(block, usual) for name, usual in keys.items()},
         "additionalProperties": False,
     }
 

@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 from simulator.scenario.schema.arrays import Array, Bifacial, Tracker
 from simulator.scenario.schema.base import Block
-from simulator.scenario.schema.cases import Case
+from simulator.scenario.schema.cases import Case, Defect
 from simulator.scenario.schema.finance import CapexItem, Debt, Finance, Tax
 from simulator.scenario.schema.measured import Ageing, Measured, Measurement
 from simulator.scenario.schema.risk import Arrival
@@ -61,6 +61,11 @@ ALTERNATIVES: dict[type[Block], tuple[tuple[str, ...], ...]] = {
     Debt: (("share_pct",), ("sculpted_dscr",)),
     Tax: (("depreciation_years",), ("depreciation",)),
     CapexItem: (("per_wp",), ("pct_of_above",)),
+}
+
+# Released names that keep working, each with the key that it stands for.
+FORMER_KEYS: dict[type[Block], dict[str, str]] = {
+    Defect: {"mended_after_days": "repaired_after_days"}
 }
 
 

@@ -88,7 +88,7 @@ class Defect(Block):
     plain run takes the expected numbers, and the default placement is `random`."""
     onset_year: Year | None = None
     """When a count that is a plain number appears. By default year 1."""
-    mended_after_days: Annotated[NonNegative, Field(le=3650)] | None = None
+    repaired_after_days: Annotated[NonNegative, Field(le=3650)] | None = None
     """It is mended as routine after so long, at the prices under `repair`. With `arrival`, the part
     can then fail again."""
     rate_pct_per_year: SharePct | None = None
@@ -110,7 +110,7 @@ class Defect(Block):
     severity: Severity | None = None
     """A physical severity in place of the losses."""
     mechanism: MechanismName | None = None
-    """Overrides the type's mechanism."""
+    """Overrides the type's mechanism. `risk` then takes it as known, and draws no other."""
     cells_per_module: PositiveCount | None = None
     """Cells affected in each module, for hot spots and cracks. By default the type's."""
     substrings: PositiveCount = 1

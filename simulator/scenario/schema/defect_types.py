@@ -53,7 +53,7 @@ class DefectType(Block):
     mechanism: MechanismName = "photocurrent"
     """How it acts in the circuit."""
     other_mechanisms: list[MechanismName] | None = None
-    """How else it may act, which `risk` tries among its sensitivities. By default as lost current
+    """How else it may act, which `risk` draws in a third of its runs. By default as lost current
     or as resistance."""
     mixed_with_pct: dict[MechanismName, SharePct] = Field(default_factory=dict)
     """Shares of its loss that other mechanisms cause; `mechanism` causes the rest."""

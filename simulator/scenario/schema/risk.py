@@ -7,7 +7,16 @@ from pydantic import Field, model_validator
 from simulator.scenario.schema.base import Block, Count, Number, Percent, PositiveCount, SharePct
 
 Source = Literal[
-    "arrival", "losses", "placement", "ageing", "yield", "weather", "price", "events", "sample"
+    "arrival",
+    "losses",
+    "placement",
+    "ageing",
+    "yield",
+    "weather",
+    "price",
+    "events",
+    "sample",
+    "mechanism",
 ]
 SigmaPct = Annotated[Percent, Field(ge=0, le=40)]
 

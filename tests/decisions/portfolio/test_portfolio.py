@@ -77,7 +77,9 @@ def test_a_plant_that_crashes_is_reported(tmp_path, monkeypatch):
     write(tmp_path, "good", None)
     write(tmp_path, "odd", {"case": offline(1)})
     run_study = plant.run_study
-    monkeypatch.setattr(plant, "run_study", lambda s: 1 / 0 if s.scenario.cases else run_study(s))
+    monkeypatch.setattr(
+        plant, "run_study", lambda s, **how: 1 / 0 if s.scenario.cases else run_study(s, **how)
+    )
     result = simulator.portfolio(tmp_path, workers=1)
     assert list(result.plants.index) == ["good.yaml"]
     assert "ZeroDivisionError" in result.failed["odd.yaml"][0]

@@ -6,6 +6,7 @@ from itertools import product
 import numpy as np
 
 from simulator.defects.damage import NEVER, Damage
+from simulator.economics.case_amounts import CaseAmounts
 
 PRICES = {
     "inverter_offline": "inverter_cost",
@@ -13,6 +14,10 @@ PRICES = {
     "tracker_stuck": "tracker_cost",
     "poor_insulation": "insulation_cost",
 }
+
+
+def paying(costs):
+    return CaseAmounts(costs, 0 * costs, 0 * costs)
 
 
 def valuer(simulation):
@@ -37,7 +42,7 @@ def valuer(simulation):
         for year in {year for year, *_ in work}:
             costs[year - 1] += repair.call_out_cost
         output = output_kw(tuple(ends)) - stopped[:, None] * simulation.lifetime.healthy_kw
-        return simulation.appraise(np.maximum(output, 0), costs).npv, costs.sum()
+        return simulation.appraise(np.maximum(output, 0), paying(costs)).npv, costs.sum()
 
     return value
 

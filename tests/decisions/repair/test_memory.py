@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from simulator.decisions.repair.ledger import Ledger
 from simulator.production import memory, wiring
 from tests.decisions.repair.plants import simulation_of
 
@@ -14,7 +13,8 @@ def test_remembered_inputs_give_the_plain_output_without_solving_again(tmp_path,
     calls, solve = [], memory.solve_inputs
     monkeypatch.setattr(memory, "solve_inputs", lambda *given: calls.append(1) or solve(*given))
     monkeypatch.setattr(wiring, "_PARTS_PER_CIRCUIT", 1)
-    ledger = Ledger(simulation, "case")
+    life, damage = simulation.solver.life, simulation.damages["case"]
+    life.output_kw(damage)
     assert len(calls) == 6
-    np.testing.assert_allclose(ledger.output_kw([]), plain, rtol=1e-9, atol=1e-9)
+    np.testing.assert_allclose(life.output_kw(damage), plain, rtol=1e-9, atol=1e-9)
     assert len(calls) == 6

@@ -6,6 +6,7 @@ import pytest
 from simulator.decisions.repair.study import plan_repairs
 from simulator.decisions.run import run_study
 from simulator.defects.damage import Damage
+from tests.decisions.repair.exhaustive import paying
 from tests.decisions.repair.plants import (
     FINANCE,
     FREE,
@@ -130,7 +131,7 @@ def test_weak_modules_are_gathered_into_one_string(tmp_path):
     assert work_of(plan) == [("delamination", "regroup", 3, 2), ("delamination", "leave", 1, None)]
     gathered = Damage(damage.faults, damage.hits._replace(module=np.arange(4)))
     costs = np.array([0, 3 * 15.0, 0, 0, 0, 0])
-    npv = simulation.appraise(simulation.lifetime.output_kw(gathered), costs).npv
+    npv = simulation.appraise(simulation.lifetime.output_kw(gathered), paying(costs)).npv
     assert plan.npv_with_plan == pytest.approx(npv)
     assert plan.actions["npv_gain"].iloc[0] == pytest.approx(plan.plan_npv_gain)
     swaps = plan.work_order.iloc[:3]
@@ -145,14 +146,15 @@ def test_safety_comes_first_whatever_the_cost_and_the_budget(tmp_path):
         {"type": "diode_open", "modules": 1, "onset_year": 1},
         {"type": "hot_spot", "modules": 1, "onset_year": 5, "unsafe": True},
     ]
-    repair = RUINOUS | {"budget": 10}
-    study = plan_repairs(simulation_of(tmp_path, defects, repair=repair, current_year=2))
+    repair = {"module_cost": 1e8, "budget": 10}
+    array = {"modules_per_string": 20, "strings_per_mppt": 1, "inverters": 4}
+    study = plan_repairs(simulation_of(tmp_path, defects, array, repair=repair, current_year=2))
     plan = study.cases["case"]
-    assert [(defect, year) for defect, _, _, year in work_of(plan)] == [
-        ("diode_open", 2),
-        ("glass_breakage", 4),
-        ("hot_spot", 5),
-        ("module_offline", None),
+    assert work_of(plan) == [
+        ("diode_open", "isolate_module", 1, 2),
+        ("glass_breakage", "isolate_module", 1, 4),
+        ("hot_spot", "isolate_module", 1, 5),
+        ("module_offline", "leave", 1, None),
     ]
     assert plan.plan_npv_gain < 0
     assert plan.safety_cost == plan.cost
@@ -197,7 +199,7 @@ def test_a_budget_puts_off_no_work_that_an_earlier_visit_could_do(tmp_path):
     scattered = {"modules": 10, "onset_year": 8, "placement": "random"}
     defects = [
         {"type": "diode_short"} | scattered,
-        {"type": "hot_spot"} | scattered,
+        {"type": "hot_spot", "unsafe": False} | scattered,
         {"type": "string_offline", "strings": 1, "onset_year": 12},
     ]
     array = {"modules_per_string": 20, "strings_per_mppt": 5, "inverters": 4}

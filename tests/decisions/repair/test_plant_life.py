@@ -67,7 +67,7 @@ def test_upkeep_counts_with_and_without_the_plan_and_shares_its_call_out(tmp_pat
     assert plan.cost == 0
 
 
-def test_a_plan_takes_what_measures_leave_or_says_why_it_cannot(tmp_path):
+def test_a_plan_starts_from_the_cases_own_measures(tmp_path):
     replace = {"year": 4, "defect": "pid", "replace": True}
     cases = {
         "base": [PID, {"type": "module_offline", "placement": at((2, 6))}],
@@ -81,12 +81,13 @@ def test_a_plan_takes_what_measures_leave_or_says_why_it_cannot(tmp_path):
     assert work_of(study.cases["new"]) == [("module_offline", "replace_module", 1, 1)]
     run = run_study(simulation).cases["new"]
     assert study.cases["new"].npv_without_plan == pytest.approx(run.appraisal.npv)
-    assert list(study.left_out) == ["repowered", "waiting"]
-    assert sum("has no repair plan" in warning.message for warning in study.warnings) == 2
     assert Assessor(case="new")(inputs).figures["plan_cost"] == study.cases["new"].cost
-    left_out = Assessor(case="repowered")(inputs)
-    assert left_out.figures["plan_cost"] == 0
-    assert any("has no repair plan" in warning.message for warning in left_out.warnings)
+    assert ("module_offline", "replace_module", 1, 1) in work_of(study.cases["repowered"])
+    # What is unsafe cannot wait for the owner's measure in year 4.
+    waiting = study.cases["waiting"]
+    assert set(waiting.jobs.origin) == {"safety"} and waiting.visit_years == [
+        PID.get("onset_year", 1)
+    ]
 
 
 def test_a_case_knows_the_survey_of_the_case_that_it_is_like(tmp_path):

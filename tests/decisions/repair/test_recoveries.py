@@ -32,10 +32,7 @@ def test_a_plan_equals_the_best_year_for_the_same_measure(tmp_path, remedy, modu
     repair = {"module_cost": module_cost, "labour_cost_per_hour": 5}
     warranty = {"remedy": remedy, "recovered_pct": 95}
     simulation = simulation_of(tmp_path, {}, cases=cases, repair=repair, warranty=warranty)
-    life, npvs = simulation.lifetime, []
-    for name, damage in simulation.damages.items():
-        amounts = simulation.amounts(name, damage)
-        npvs.append(simulation.appraise(life.output_kw(damage), None, amounts).npv)
+    npvs = [simulation.value(damage).appraisal.npv for damage in simulation.damages.values()]
     plan = plan_of(simulation)
     assert (plan.npv_without_plan, plan.npv_with_plan) == pytest.approx((npvs[0], max(npvs)))
     assert plan.work_order["npv_gain"].sum() == pytest.approx(plan.plan_npv_gain)

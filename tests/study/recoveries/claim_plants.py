@@ -45,8 +45,7 @@ def simulation_of(folder, case, **keys):
 
 def account_of(folder, case, **keys):
     simulation = simulation_of(folder, case, **keys)
-    measures = simulation.scenario.cases["case"].measures
-    return simulation.account(simulation.damages["case"], measures)
+    return simulation.account(simulation.damages["case"])
 
 
 def by_year(amounts):

@@ -37,7 +37,7 @@ def test_deductible_and_limit(tmp_path, terms, paid):
 
 def test_each_coming_has_its_own_deductible(tmp_path):
     simulation = simulation_of(tmp_path, hail(MENDED), **policy(deductible=500))
-    amounts = simulation.amounts("case", simulation.place("case", event_years=[[2, 7]]))
+    amounts = simulation.account(simulation.place("case", event_years=[[2, 7]])).amounts
     assert by_year(amounts.insurance_income) == {2: 2500, 7: 2500}
 
 
@@ -92,7 +92,7 @@ def test_lost_revenue_is_paid_from_the_waiting_time_until_mended(tmp_path, case,
     terms = {"deductible": 1e6, "lost_revenue": True} | terms
     simulation = simulation_of(tmp_path, case, **policy(**terms))
     revenue = 0.1 * simulation.lifetime.healthy_kw[0] @ simulation.plant.weight_h
-    paid = simulation.amounts("case", simulation.damages["case"]).insurance_income
+    paid = simulation.account(simulation.damages["case"]).amounts.insurance_income
     assert by_year(paid) == approx({year: revenue / 10 * n / 365 for year, n in days.items()})
 
 
@@ -114,7 +114,7 @@ def test_a_run_says_why_nothing_is_paid_and_what_to_add(tmp_path):
     result = simulator.run(write(tmp_path, hail(GLASS), **policy(deductible=500)))
     (warning,) = (text for text in plants.data(result)["warnings"] if "insurer" in text)
     assert "cost 3,000 USD, of which the policy would pay 2,500" in warning
-    assert "`mended_after_days`" in warning
+    assert "`repaired_after_days`" in warning
     case = plants.data(result)["cases"]["case"]
     assert case["verdict"]["npv_gain"] == approx(case["npv_loss"] - 500 / 1.08**4)
 

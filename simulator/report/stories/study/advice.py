@@ -16,10 +16,10 @@ from simulator.scenario.catalogue.remedies import ISOLATIONS
 from simulator.study.result import CaseResult, Recommendation, Study
 
 _VERBS = {
-    "replace_module": "replace {count} with {what}",
-    "isolate_module": "isolate {count} with {what}",
-    "isolate_string": "switch off {count} with {what}",
-    "regroup": "regroup {count} with {what}",
+    "replace_module": "replace {count} ({what})",
+    "isolate_module": "isolate {count} ({what})",
+    "isolate_string": "switch off {count} ({what})",
+    "regroup": "regroup {count} ({what})",
 }
 _SAME_GAIN = 0.01
 """An option must gain this share more than the work that was found to take its place."""
@@ -89,7 +89,7 @@ def _work(study: Study, found: Recommendation) -> str:
     """Each kind of work in a clause, safety first."""
     kinds: dict[tuple[bool, str, bool], list[Work]] = defaultdict(list)
     for item in found.work:
-        verb = _VERBS.get(item.remedy.name, "repair the {what} ({count})")
+        verb = _VERBS.get(item.remedy.name, "repair {count} ({what})")
         kinds[item.origin != "safety", verb, item.fault.is_routine].append(item)
     clauses = []
     for (is_optional, verb, waits), work in sorted(kinds.items(), key=lambda kind: kind[0][0]):
@@ -218,6 +218,8 @@ class Options:
         for against, ranking in self._rankings.items():
             cases = self._study.cases
             if any(_is_unsafe(case) for case in (cases[against], *self._groups[against])):
+                if not any(is_option(self._study, case) for case in self._groups[against]):
+                    continue
                 yield (
                     f'The options for "{against}" are valued as they are written, although that '
                     "case or an option leaves unsafe faults. The recommendation adds the work "

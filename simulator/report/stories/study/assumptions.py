@@ -134,7 +134,7 @@ def _rows(study: Study, inputs: list[_Input], filled: Filled, depth: int) -> lis
         if value is None:
             value, source = filled.get(item.key, (None, ""))
         elif item.is_given and _is_written(study, item.key):
-            node = study.inputs.tree.nearest(item.key)
+            node = study.inputs.written.tree.nearest(item.key)
             source = f"{Path(node.file).name}:{node.line}"
         if value is None:
             continue
@@ -148,7 +148,7 @@ def _rows(study: Study, inputs: list[_Input], filled: Filled, depth: int) -> lis
 
 def _is_written(study: Study, key: Key) -> bool:
     """The loader sets some keys itself. A bare value may stand for a whole block."""
-    tree = study.inputs.tree
+    tree = study.inputs.written.tree
     node = tree.nearest(key)
     is_from_table = str(key[-1]).isdigit() and "file" in node.entries
     return bool(node.text) or is_from_table or node is not tree.nearest(key[:-1])

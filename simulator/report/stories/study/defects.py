@@ -113,8 +113,8 @@ def _extent(study: Study, case: str, fault: Fault) -> str:
             event.chance_pct_per_year
         )
         counts[-1] += f", from {event.name} {', and '.join(when)}"
-    if spec.mended_after_days is not None:
-        counts.append(f"mended after {spec.mended_after_days:g} days")
+    if spec.repaired_after_days is not None:
+        counts.append(f"mended after {spec.repaired_after_days:g} days")
     for payer, is_covered in (
         ("warranty", spec.warranty_cover),
         ("insurance", spec.insurance_cover),

@@ -41,6 +41,17 @@ def resolved_scenario(study: Study) -> str:
     idle["finance"] = idle_finance_keys(study)
     scenario = study.inputs.scenario.model_dump(exclude_none=True, exclude=idle)
     scenario["model"] = study.model
+    # Each of these limits follows the other unless it is given, so a default must stay unsaid.
+    given = study.inputs.scenario
+    blocks: list[tuple[Any, dict[str, Any]]] = [(given.repair, scenario["repair"])]
+    blocks += [
+        (given.cases[name].inspection, scenario["cases"][name]["inspection"])
+        for name in inspected
+        if name in given.cases
+    ]
+    for block, keys in blocks:
+        if "unsafe_delta_t_k" not in block.model_fields_set:
+            del keys["unsafe_delta_t_k"]
     yaml, text = YAML(typ="safe"), io.StringIO()
     yaml.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
     yaml.width = 80
