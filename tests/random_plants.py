@@ -96,7 +96,7 @@ def _measures(draw, case, array, years):
     for defect in draw.sample(lasting, min(len(lasting), draw.randint(1, 2))):
         ways = [{"replace": True}, {"replace": True}, {"isolate": "string"}]
         ways += [{"recover_pct": 70, "cost": 50}] * (defect["type"] == "pid")
-        year = draw.randint(defect["onset_year"] if "onset_year" in defect else 1, years)
+        year = draw.randint(defect.get("onset_year", 1), years)
         measures.append({"year": year, "defect": defect["type"]} | draw.choice(ways))
     if not measures or draw.random() < 0.25:
         new = [{"module": array["module"]}]

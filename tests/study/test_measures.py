@@ -210,6 +210,12 @@ def test_a_storm_breaks_what_a_measure_replaced_but_not_what_still_waits(tmp_pat
     assert lost["two", 2] == pytest.approx(2)
 
 
+def options_table(result):
+    return next(
+        part for part in result._document.summary if getattr(part, "title", "") == "Options"
+    )
+
+
 def test_a_measure_that_is_past_or_finds_nothing_to_mend_is_said_to(tmp_path):
     measures = {
         "past": [{"year": 3, "defect": "pid", "cost": 1e6}],
@@ -224,7 +230,7 @@ def test_a_measure_that_is_past_or_finds_nothing_to_mend_is_said_to(tmp_path):
         ("idle", "repairs nothing"),
     ]
     assert "rounds to no" not in said
-    assert re.search(r"the best option is \S*early", result._repr_html_())
+    assert [row[0] for row in options_table(result).rows] == ["idle", "early"]
 
 
 def test_one_inverter_can_fail_in_several_stated_years(tmp_path):

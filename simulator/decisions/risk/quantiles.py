@@ -48,6 +48,11 @@ def chance_pct(happens: np.typing.NDArray[np.bool_]) -> tuple[float, float]:
     return 100 * share, 100 * math.sqrt(share * (1 - share) / len(happens))
 
 
+def chance_within_pct(pct_per_year: float, years: int) -> float:
+    """Of at least one occurrence."""
+    return 100 * (1 - (1 - pct_per_year / 100) ** years)
+
+
 def _at(ordered: Floats, level: float) -> float:
     position = level * (len(ordered) - 1)
     below, above = ordered[math.floor(position)], ordered[math.ceil(position)]

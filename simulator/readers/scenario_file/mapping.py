@@ -35,4 +35,6 @@ def node_of(value: object, file: str, key: Key = ()) -> Node:
         text = repr(float(value))
         return Node(text + "0" * (text[-4:-3] == "." and "e" not in text), file, None)
     remedy = "Give a number, text, a path, a date, a list or a mapping."
-    raise InputError(Problem(f"A {type(value).__name__} does not fit here.", remedy, file, key=key))
+    raise InputError(
+        Problem(f"A value of type {type(value).__name__} does not fit here.", remedy, file, key=key)
+    )

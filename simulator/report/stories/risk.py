@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 
 from simulator.conventions import counted, listed
-from simulator.decisions.risk.quantiles import quantiles
+from simulator.decisions.risk.quantiles import chance_within_pct, quantiles
 from simulator.decisions.risk.study import CaseRisk, RiskStudy
 from simulator.report.document import Document, Section, Show
 from simulator.report.formatting import rounded
@@ -74,8 +74,8 @@ def _findings(study: RiskStudy, healthy: CaseRisk, worst: CaseRisk) -> Iterator[
         lost, name = worst.figures["npv_loss"], f'"{worst.name}"'
         which = f"The costliest case is {name}. It" if len(study.cases) > 2 else f"The case {name}"
         tail = f"{money(lost.p90)} at P90 and {money(lost.p99)} at P99"
-        if rare := [(e, pct) for e, pct in worst.events if e.chance_pct_per_year and pct < 50]:
-            chances = listed([f"{e.name} has a chance of {pct:.2g} %" for e, pct in rare])
+        if rare := _rare_events(study, worst):
+            chances = listed([f"{name} has a chance of {pct:.2g} %" for name, pct in rare])
             yield (
                 f"{which} has an expected loss of {money(lost.mean)} in net present value (NPV). "
                 f"{chances} over the years that remain. The loss is {tail}."
@@ -100,6 +100,15 @@ def _findings(study: RiskStudy, healthy: CaseRisk, worst: CaseRisk) -> Iterator[
     yield from _price_risk(study)
 
 
+def _rare_events(study: RiskStudy, case: CaseRisk) -> list[tuple[str, float]]:
+    """Those that the median run lacks, each with its chance in the years that remain [%]."""
+    events = [event for event, _ in case.events if "events" in study.spreads.vary]
+    chances = [
+        (e.name, chance_within_pct(e.chance_pct_per_year or 0, len(case.years))) for e in events
+    ]
+    return [(name, pct) for name, pct in chances if 0 < pct < 50]
+
+
 def _storms(study: RiskStudy, worst: CaseRisk, money: Money) -> Iterator[str]:
     """A rare event shows only in the tail, so it is told even if another case costs more."""
     if "events" not in study.spreads.vary:
@@ -108,7 +117,7 @@ def _storms(study: RiskStudy, worst: CaseRisk, money: Money) -> Iterator[str]:
     if not stormy:
         return
     case = worst if worst in stormy else max(stormy, key=lambda c: c.figures["npv_loss"].p99 or 0)
-    if case is worst and any(e.chance_pct_per_year and pct < 50 for e, pct in case.events):
+    if case is worst and _rare_events(study, case):
         return  # The first sentence has it.
     comes = [f"{e.name} comes in {_runs(pct)}" for e, pct in case.events if e.chance_pct_per_year]
     lost = case.figures["npv_loss"]
