@@ -77,13 +77,27 @@ def test_a_healthy_array_is_given_no_cause():
     assert (result.likely_causes, result.share_pct("shunt")) == ((), None)
 
 
-def test_it_says_when_causes_cannot_be_told_apart():
+def ambiguous_log():
+    """Two causes, a poor thermometer and a narrow range of irradiance."""
     log = diode_log(minutes=60, ohms=0.015, saturation=0.15)
     days = (log.index - log.index[0]).days
     log["temp_module"] += np.random.default_rng(0).normal(0, 3, days.max() + 1)[days]
-    result = fitted(log[log["poa_global"].between(450, 800)])
+    return log[log["poa_global"].between(450, 800)]
+
+
+def test_it_says_when_causes_cannot_be_told_apart():
+    result = fitted(ambiguous_log())
     assert not result.is_separable
     assert "cannot tell" in result.verdict
+
+
+def test_rounding_does_not_move_the_split_between_causes():
+    log = ambiguous_log()
+    rounding = np.random.default_rng(1).normal(1, 1e-13, len(log))
+    one, other = fitted(log), fitted(log.assign(dc_voltage=log["dc_voltage"] * rounding))
+    assert other.verdict == one.verdict
+    for ours, theirs in zip(one.by_window, other.by_window, strict=True):
+        assert theirs.rates_pct_per_year == pytest.approx(ours.rates_pct_per_year, abs=1e-6)
 
 
 def test_causes_that_cannot_give_the_measured_trends_are_not_separable():

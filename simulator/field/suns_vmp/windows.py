@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import lsq_linear
 
 from simulator.conventions import STC_C, STC_W_M2
 from simulator.field.seasons import MAD_TO_SIGMA, robust_sigma
@@ -14,15 +15,17 @@ from simulator.field.trend import DAY, YEAR
 from simulator.vectors import Floats
 
 MIN_READINGS = 12
-MIN_LIGHT_RATIO = 1.5
+MIN_IRRADIANCE_RATIO = 1.5
 LARGEST_ERROR = 0.5
 OUTLIER_SIGMAS = 4
 MIN_KEPT_SHARE = 0.7
 SMALLEST_SIGMA = 5e-4
 # Keeps a window with little range of light from running off; a clear one outweighs it.
-PRIOR_SIGMA = 0.3
+PRIOR = np.eye(len(PARAMETERS)) / 0.3**2
 LOWEST = np.array([-0.5, -0.08, -0.02, -0.2, -0.03])
 HIGHEST = np.array([0.8, 0.6, 0.15, 0.4, 0.4])
+MOST_STEPS = 10
+STEP_SHARES = 0.5 ** np.arange(8)[:, None]
 PROBE = 1e-4
 PROBES = np.vstack([UNCHANGED, PROBE * np.eye(len(PARAMETERS))])
 
@@ -102,30 +105,48 @@ def fit_windows(
 
 
 def _fit_window(
-    model: DoubleDiode, light: Floats, temp_cell: Floats, logs: Floats, change: Floats
+    model: DoubleDiode, poa_global: Floats, temp_cell: Floats, logs: Floats, change: Floats
 ) -> tuple[Floats, Floats] | None:
     """Gauss-Newton steps, with the method's own filter between them.
 
     The filter drops points that the fit misses by half, or by four sigmas, and gives the window
-    up if under 70 % remain.
+    up if under 70 % remain. Each step must lower the misfit: in a narrow range of irradiance the
+    parameters trade off along a curved valley, across which full steps would jump without end.
     """
-    if light.max() < MIN_LIGHT_RATIO * light.min():
+    if poa_global.max() < MIN_IRRADIANCE_RATIO * poa_global.min():
         return None
-    prior = np.eye(len(PARAMETERS)) / PRIOR_SIGMA**2
-    for _ in range(10):
-        modelled = np.log(
-            np.maximum(model.max_power_point(light, temp_cell, change + PROBES), 1e-6)
-        )
+
+    def probed(change: Floats) -> Floats:
+        point = model.max_power_point(poa_global, temp_cell, change + PROBES)
+        return np.log(np.maximum(point, 1e-6))
+
+    modelled = probed(change)
+    for _ in range(MOST_STEPS):
         error = logs - modelled[:, 0]
         distance = np.abs(error - _middle(error))
         sigma = np.maximum(MAD_TO_SIGMA * _middle(distance), SMALLEST_SIGMA)
         kept = (distance < OUTLIER_SIGMAS * sigma).all(axis=0)
         slopes = (modelled[:, 1:] - modelled[:, :1]) / (PROBE * sigma[..., None])
         slopes = np.hstack(list(slopes[..., kept]))
-        covariance = np.linalg.inv(slopes @ slopes.T + prior)
-        step = covariance @ (slopes @ (error / sigma)[:, kept].ravel() - prior @ change)
-        change, before = np.clip(change + step, LOWEST, HIGHEST), change
-        if np.all(np.abs(change - before) < 0.3 * np.sqrt(np.diag(covariance))):
+        residuals = (error / sigma)[:, kept].ravel()
+        normal = slopes @ slopes.T + PRIOR
+        covariance = np.asarray(np.linalg.inv(normal), dtype=float)
+        step = covariance @ (slopes @ residuals - PRIOR @ change)
+        if np.any((change + step < LOWEST) | (change + step > HIGHEST)):
+            # Clipping one parameter would leave the others making up for a move it never made.
+            root, bounds = np.linalg.cholesky(normal).T, (LOWEST - change, HIGHEST - change)
+            step = lsq_linear(root, root @ step, bounds, method="bvls").x
+        if np.all(np.abs(step) < 0.3 * np.sqrt(np.diag(covariance))):
+            change = change + step
+            break
+        misfit = residuals @ residuals + change @ PRIOR @ change
+        for trial in change + STEP_SHARES * step:
+            modelled = probed(trial)
+            left = ((logs - modelled[:, 0]) / sigma)[:, kept]
+            if np.sum(left**2) + trial @ PRIOR @ trial < misfit:
+                change = trial
+                break
+        else:
             break
     kept &= (np.abs(np.expm1(error)) < LARGEST_ERROR).all(axis=0)
     return (change, covariance) if kept.mean() >= MIN_KEPT_SHARE else None
