@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from simulator.field.ageing.history import first_guesses
+from simulator.field.ageing.jumps import Jump
 from tests.field.records import ROUTES, by_route, record
 from tests.field.synthetic import age, daily_series, measured
 
@@ -90,3 +92,10 @@ def test_intervals_hold_the_truth_on_records_drawn_at_random():
     assert sum(result["is_held"] for result in results) >= 14
     assert not any(result["misleads"] for result in results)
     assert np.median([abs(result["error"]) for result in results]) < 0.6
+
+
+def test_rounding_does_not_choose_between_two_jumps_that_are_equally_near():
+    for rounding in np.random.default_rng(0).normal(1, 1e-13, 20):
+        sizes = {10: 0.05, 20: -0.052, 30: 0.05}
+        jumps = tuple(Jump(at, size * rounding, 0.002) for at, size in sizes.items())
+        assert first_guesses(jumps)[0].spells == {jumps[1:]}

@@ -113,7 +113,8 @@ def _paired(jumps: tuple[Jump, ...]) -> History:
         free.remove(jump)
         others = [other for other in free if _undo(jump, other)]
         if others:
-            other = min(others, key=lambda other: abs(other.at - jump.at))
+            # Of two equally near, the later. A set's order changes with the sizes' last digits.
+            other = min(others, key=lambda other: (abs(other.at - jump.at), -other.at))
             free.remove(other)
             history = history.with_spell(*sorted((jump, other), key=lambda end: end.at))
         else:
