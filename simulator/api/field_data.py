@@ -34,7 +34,7 @@ def degradation_data(result: Degradation) -> Data:
         "reliable": result.is_reliable,
         "confidence_pct": result.rate.confidence_pct,
         "range_pct_per_year": result.range_pct_per_year,
-        "methods": {"year_on_year": yearly, "least_squares": _rate(result.least_squares.rate)}
+        "methods": {"year_on_year": yearly, "least_squares": _rate(result.least_squares)}
         | {name: data for name, data in optional.items() if data},
         "methods_left_out": result.left_out,
         "filter_spread_pct_per_year": result.filter_spread_pct_per_year,

@@ -30,7 +30,6 @@ from simulator.field.routes.prepared import Prepared, Route
 from simulator.field.steps import Step, diagnose_steps, rate_between_steps, remaining_share
 from simulator.field.suns_vmp.attribution import SunsVmp, is_tracked, suns_vmp
 from simulator.field.trend import (
-    LeastSquares,
     TooLittleDataError,
     YearOnYear,
     first_year_level,
@@ -66,7 +65,7 @@ class Degradation:
     parts: tuple[Part, ...]
     price_per_kwh: float
     year_on_year: YearOnYear
-    least_squares: LeastSquares
+    least_squares: Rate
     steps: tuple[Step, ...]
     between_steps: Rate | None
     """Year-on-year from the pairs of days that have no step between them."""
@@ -163,7 +162,7 @@ def _measure(
 
     unseen = prepared.unseen_error
     yearly = replace(yearly, rate=yearly.rate.widened(unseen))
-    line = replace(line, rate=line.rate.widened(unseen))
+    line = line.widened(unseen)
     between_steps = rate_between_steps(daily, steps, bootstrap)
     by_sensor = None
     if monitoring.weather and "poa_global" in readings:
@@ -240,7 +239,7 @@ def _measure(
     doubts = (
         *summed.doubts,
         *doubts_about_rate(result.ageing.rate, result.filter_spread_pct_per_year, prepared),
-        *disagreements(ageing, yearly.rate, line.rate, by_sensor),
+        *disagreements(ageing, yearly.rate, line, by_sensor),
     )
     return replace(result, warnings=(*doubts, *warnings), doubts=doubts)
 

@@ -60,7 +60,7 @@ def drift_in_totals(light: pd.Series, bootstrap: Bootstrap) -> Drift | None:
         return _drift_of(_without_season(clearest_days(light)), bootstrap)
     season, _ = season_and_trend(np.log(light))
     try:
-        rate = least_squares(light / np.exp(season), bootstrap).rate
+        rate = least_squares(light / np.exp(season), bootstrap)
     except TooLittleDataError:
         return None
     return replace(_judged(rate, light, WEATHER_VARIATION_PCT), can_be_corrected=False)
@@ -81,7 +81,7 @@ def _drift_of(noons: pd.Series, bootstrap: Bootstrap) -> Drift | None:
     except TooLittleDataError:
         return None
     with suppress(TooLittleDataError):
-        line = _judged(least_squares(noons, bootstrap).rate, noons)
+        line = _judged(least_squares(noons, bootstrap), noons)
         ratio = line.rate.rate_pct_per_year / (paired.rate.rate_pct_per_year or np.inf)
         if line.is_clear and not (paired.is_clear and ratio > 0):
             return replace(line, can_be_corrected=False)

@@ -9,7 +9,6 @@ import pandas as pd
 
 from simulator.conventions import STC_C, STC_W_M2
 from simulator.errors import InputError, Problem
-from simulator.field.iv_campaigns import split_campaigns
 from simulator.field.normalise import Coefficients, at_stc, cell_temperature, translate_to_stc
 from simulator.readers.iv_table import IvTable
 from simulator.readers.table.notes import option
@@ -26,6 +25,9 @@ LARGEST_ROUNDING = 0.05
 ROWS_NAMED = 10
 LARGEST_SWEEP_SCATTER = 0.1
 SUMMARY_ROWS = ("mean", "average", "median", "total", "sum", "rated", "nameplate", "nominal")
+_PAUSE = pd.Timedelta(days=150)
+"""Sweeps with no longer a pause between them are one campaign."""
+_YEAR = pd.Timedelta(days=365.25)
 
 
 class StcModules(NamedTuple):
@@ -86,7 +88,7 @@ def _at_stc(
             )
         )
 
-    sweeps, first = split_campaigns(sweeps, warnings)
+    sweeps, first = _split_campaigns(sweeps, warnings)
     by_module = sweeps.groupby("id", sort=False)[values]
     if len(sweeps) > by_module.ngroups:
         scatter = (by_module.quantile(0.75) - by_module.quantile(0.25))["power"].max()
@@ -249,3 +251,33 @@ def _leave_out(
         )
         warnings.append(Problem(f"{rows} left out: {reason}.", line=int(unwanted.idxmax())))
     return sweeps[~unwanted]
+
+
+def _split_campaigns(
+    sweeps: pd.DataFrame, warnings: list[Problem]
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The latest campaign's sweeps; and, by module, the medians of its first campaign before that,
+    with the `years` from then to the latest."""
+    none = pd.DataFrame(columns=["power", "isc", "voc", "years"], dtype=float)
+    if "time" not in sweeps:
+        return sweeps, none
+    times = sweeps["time"].dropna().sort_values()
+    starts = times[times.diff() > _PAUSE]
+    campaign = pd.Series(starts.searchsorted(sweeps["time"], "right"), sweeps.index)
+    campaign = campaign.where(sweeps["time"].notna().to_numpy(), len(starts)).to_numpy()
+    latest, earlier = sweeps[campaign == len(starts)], sweeps.assign(campaign=campaign)
+    earlier = earlier[campaign < len(starts)]
+    if not earlier["id"].isin(latest["id"]).any():
+        return sweeps, none
+    if len(gone := earlier[~earlier["id"].isin(latest["id"])]):
+        problem = Problem(
+            f"{gone['id'].nunique():,} module(s) have no test after {starts.iloc[-1]:%Y-%m-%d}, "
+            "when the latest campaign began, and are left out.",
+            "If they were removed as faulty, the rest look better than the plant was.",
+        )
+        warnings.append(replace(problem, line=int(gone.index[0])))
+    is_first = earlier["campaign"] == earlier.groupby("id")["campaign"].transform("min")
+    first = earlier[is_first.to_numpy()].groupby("id")
+    years = (latest.groupby("id")["time"].median() - first["time"].median()) / _YEAR
+    found = first[["power", "isc", "voc"]].median().assign(years=years)
+    return latest, found[(found["years"] > 0) & (found["power"] > 0)]

@@ -30,13 +30,6 @@ class YearOnYear:
     pairs: pd.Series
 
 
-@dataclass(frozen=True)
-class LeastSquares:
-    """A straight line through the series."""
-
-    rate: Rate
-
-
 def year_on_year(daily: pd.Series, bootstrap: Bootstrap | None = None) -> YearOnYear:
     """The year-on-year rate (Jordan et al. 2018), as a share of the first year's median.
 
@@ -76,7 +69,7 @@ def year_on_year_of_part(
     return YearOnYear(rate, pairs)
 
 
-def least_squares(daily: pd.Series, bootstrap: Bootstrap | None = None) -> LeastSquares:
+def least_squares(daily: pd.Series, bootstrap: Bootstrap | None = None) -> Rate:
     """The slope of an ordinary least-squares line, as a share of its starting value."""
     bootstrap = bootstrap or Bootstrap()
     require_two_years(daily)
@@ -88,7 +81,7 @@ def least_squares(daily: pd.Series, bootstrap: Bootstrap | None = None) -> Least
     moments = np.column_stack([years, values, years**2, years * values])
     x, y, xx, xy = (counts @ moments).T / counts.sum(axis=1)
     slopes = (xy - x * y) / np.maximum(xx - x**2, 1e-12)
-    return LeastSquares(bootstrap.rate(-100 * slope / start, -100 * slopes / start))
+    return bootstrap.rate(-100 * slope / start, -100 * slopes / start)
 
 
 def total_loss(daily: pd.Series, bootstrap: Bootstrap | None = None) -> Rate:

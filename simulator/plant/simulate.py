@@ -20,16 +20,16 @@ from simulator.plant.light import Light, measured_light, transposed_light
 from simulator.plant.module import Module, build_module
 from simulator.plant.rows import facing_deg
 from simulator.plant.sky import Sky, sky_over
-from simulator.plant.tables import loss_table, month_table
 from simulator.readers.equipment.records import Equipment
 from simulator.readers.weather.records import Weather
 from simulator.scenario.checks.problem_keys import under
 from simulator.scenario.schema.arrays import Array, Tracker
-from simulator.vectors import Floats
+from simulator.vectors import Bools, Floats
 
 PINNING_TOLERANCE = 0.1
 # Beyond this factor a study's figure is another plant's, or in another unit.
 MAX_IRRADIATION_SCALE = 2
+MONTH_ENDS_H = 24 * np.cumsum([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 
 
 def simulate_plant(
@@ -108,8 +108,8 @@ def simulate_plant(
         irradiation_kwh_m2=unscaled_irradiation * light_scale,
         unscaled_energy_kwh=unscaled_energy_kwh,
         unscaled_irradiation_kwh_m2=unscaled_irradiation,
-        months=month_table(weather, daylight, poa_global * light_scale, ac_kw, sum(nameplates_kw)),
-        losses=loss_table(energy_after_kwh | {"Yield study": float(ac_kw @ weight_h)}),
+        months=_month_table(weather, daylight, poa_global * light_scale, ac_kw, sum(nameplates_kw)),
+        losses=_loss_table(energy_after_kwh | {"Yield study": float(ac_kw @ weight_h)}),
         warnings=tuple(warnings),
         pinning=(light_scale, ac_scale),
     )
@@ -237,3 +237,33 @@ def _energy_warnings(study: float, unscaled: float, at_study_light: float) -> It
 
 def _departure(value: float, reference: float) -> str:
     return f"{100 * abs(value / reference - 1):,.1f} % {'above' if value > reference else 'below'}"
+
+
+def _month_table(
+    weather: Weather, daylight: Bools, poa_global: Floats, ac_kw: Floats, nameplate_kw: float
+) -> pd.DataFrame:
+    """A month without sun has no performance ratio."""
+    month = np.searchsorted(MONTH_ENDS_H, weather.hour_of_year, side="right")
+
+    def total(values: Floats, hours: Bools | slice) -> pd.Series:
+        sums = np.bincount(month[hours], values * weather.weight_h[hours], minlength=12)
+        return pd.Series(sums, index=pd.RangeIndex(1, 13, name="month"))
+
+    temp_air, always = weather.hours["temp_air"].to_numpy(float), slice(None)
+    irradiation, energy = total(poa_global, daylight) / 1000, total(ac_kw, daylight)
+    return pd.DataFrame(
+        {
+            "irradiation_kwh_m2": irradiation,
+            "temp_air_c": total(temp_air, always) / total(np.ones_like(temp_air), always),
+            "energy_kwh": energy,
+            "performance_ratio_pct": 100 * energy / (nameplate_kw * irradiation),
+        }
+    )
+
+
+def _loss_table(energy_after_kwh: dict[str, float]) -> pd.DataFrame:
+    """Each step's loss as a share of what reaches it. Steps that change nothing are left out."""
+    energy = pd.Series(energy_after_kwh).rename_axis("step")
+    loss_pct = (100 * (1 - energy / energy.shift())).fillna(0.0)
+    shown = (loss_pct.abs() > 1e-9) | (energy.index == energy.index[0])
+    return pd.DataFrame({"loss_pct": loss_pct, "energy_kwh": energy})[shown]

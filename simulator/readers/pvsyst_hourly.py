@@ -3,7 +3,6 @@
 import math
 import re
 from dataclasses import dataclass, replace
-from datetime import timedelta, timezone
 from pathlib import Path
 
 import numpy as np
@@ -18,11 +17,11 @@ from simulator.readers.table.reader import Table, read_table
 from simulator.readers.table.time.year import HourlyYear, hourly_year
 from simulator.readers.table.time.zones import parse_zone, standard_time
 from simulator.readers.weather.assemble import assemble
+from simulator.readers.weather.components import has_horizontal
 from simulator.readers.weather.formats.table import read_plain_table
 from simulator.readers.weather.plausibility import within_range
 from simulator.readers.weather.records import Weather
-from simulator.readers.weather.values import has_horizontal
-from simulator.readers.weather.year import DEFAULT_WIND_M_S
+from simulator.readers.weather.year import DEFAULT_WIND_M_S, fixed_zone
 from simulator.scenario.schema.files import TableOptions
 from simulator.scenario.schema.weather import Site, YieldStudy
 
@@ -153,7 +152,7 @@ def _weather(year: HourlyYear, title: str, notes: Notes) -> Weather | None:
         hours["wind_speed"] = DEFAULT_WIND_M_S
         if "temp_cell" not in hours:
             notes.tell(f"With no WindVel or TArray, the wind is taken as {DEFAULT_WIND_M_S:g} m/s.")
-    zone = timezone(timedelta(hours=year.utc_offset_hours or 0))
+    zone = fixed_zone(year.utc_offset_hours or 0)
     hours.index = pd.date_range("1990-01-01 00:30", periods=HOURS_PER_YEAR, freq="h", tz=zone)
     return Weather(
         hours=hours,

@@ -16,7 +16,7 @@ def line(rate, periods, freq="D"):
 @pytest.mark.parametrize(("periods", "freq"), [(730, "D"), (160, "W"), (36, "MS")])
 def test_a_straight_line_gives_its_slope(periods, freq):
     series = 37 * line(1.5, periods, freq)
-    assert least_squares(series).rate.rate_pct_per_year == pytest.approx(1.5)
+    assert least_squares(series).rate_pct_per_year == pytest.approx(1.5)
     # Year-on-year is a share of the level in the middle of the first year.
     expected = 1.5 / (1 - 0.015 / 2)
     assert year_on_year(series).rate.rate_pct_per_year == pytest.approx(expected, abs=0.002)
@@ -30,7 +30,7 @@ def test_both_rates_equal_rdtools():
         theirs = rdtools.degradation_year_on_year(series.dropna(), uncertainty_method=None)
         assert year_on_year(series).rate.rate_pct_per_year == pytest.approx(-theirs, abs=1e-9)
         theirs = rdtools.degradation_ols(series.dropna())[0]
-        assert least_squares(series).rate.rate_pct_per_year == pytest.approx(-theirs, abs=1e-9)
+        assert least_squares(series).rate_pct_per_year == pytest.approx(-theirs, abs=1e-9)
 
 
 @pytest.mark.parametrize("memory", [0, 0.9])

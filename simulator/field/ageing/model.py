@@ -95,7 +95,7 @@ class Model:
         terms = self._terms(history)
         for iteration in range(ITERATIONS):
             parts = self._parts(terms)
-            projection = self._projection(self._covariance(terms, self.wandering / 2))
+            projection = self._projection(terms)
             pull = projection @ self._residual(terms, self._rate)
             seen = np.array([pull @ part @ pull for part in parts]) * self._scales
             expected = np.array([np.vdot(projection, part) for part in parts]) * self._scales
@@ -130,9 +130,7 @@ class Model:
     def dirt(self, history: History) -> Floats:
         """The logarithm of the share that dirt leaves on each day."""
         terms = self._terms(history)
-        pull = self._projection(self._covariance(terms, self.wandering / 2)) @ self._residual(
-            terms, self._rate
-        )
+        pull = self._projection(terms) @ self._residual(terms, self._rate)
         own = terms.dirt_covariance + self._scales[2] * terms.unevenness
         correction = (own + self._scales[3] * terms.left) @ pull
         years = self.days.years
@@ -144,7 +142,7 @@ class Model:
     def missed_jump(self, history: History) -> Jump:
         """The step that would best explain what is left: in a gap, say, or among much dirt."""
         terms = self._terms(history)
-        projection = self._projection(self._covariance(terms, self.wandering / 2))
+        projection = self._projection(terms)
         pull = np.cumsum((projection @ self._residual(terms, self._rate))[::-1])[::-1]
         precision = projection[::-1, ::-1].cumsum(axis=0).cumsum(axis=1).diagonal()[::-1]
         inner = slice(EDGE_BINS, -EDGE_BINS + 1)
@@ -172,12 +170,11 @@ class Model:
             covariance += scale * part
         return covariance + slow_sigma**2 * self._slow
 
-    def _projection(self, covariance: Floats) -> Floats:
+    def _projection(self, terms: _Terms) -> Floats:
+        covariance, design = self._covariance(terms, self.wandering / 2), self._design(self._rate)
         inverse = cho_solve(cho_factor(covariance), np.eye(len(covariance)), check_finite=False)
-        weighted = inverse @ self._design(self._rate)
-        return np.asarray(
-            inverse - weighted @ np.linalg.solve(self._design(self._rate).T @ weighted, weighted.T)
-        )
+        weighted = inverse @ design
+        return np.asarray(inverse - weighted @ np.linalg.solve(design.T @ weighted, weighted.T))
 
     def _terms_of(self, history: History) -> _Terms:
         count = len(self.years)

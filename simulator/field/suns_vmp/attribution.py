@@ -10,14 +10,15 @@ from simulator.conventions import Progress, listed
 from simulator.errors import InputError, Problem
 from simulator.field.bootstrap import Bootstrap, Rate
 from simulator.field.normalise import TYPICAL
+from simulator.field.seasons import season_and_trend
 from simulator.field.suns_vmp.double_diode import DoubleDiode
-from simulator.field.suns_vmp.trends import Trends, trends
 from simulator.field.suns_vmp.wear import CAUSES, MonotonicPath, Wear
-from simulator.field.suns_vmp.windows import calibrate, fit_windows, window_edges
-from simulator.field.trend import TooLittleDataError, require_two_years
+from simulator.field.suns_vmp.windows import Points, calibrate, fit_windows, window_edges
+from simulator.field.trend import YEAR, TooLittleDataError, require_two_years
 from simulator.scenario.catalogue.types import built_in_types
 from simulator.scenario.schema.arrays import Datasheet
 from simulator.scenario.schema.field import MonitoringOptions
+from simulator.vectors import Floats
 
 WINDOW_DAYS = (2, 3, 4, 5)
 MIN_WINDOWS = 40
@@ -45,6 +46,21 @@ OTHERS = {
     "shunt": ("cracked cells",),
     "recombination": ("light-induced degradation", "cracks", "a drifting temperature sensor"),
 }
+MOST_POINTS = 20_000
+
+
+@dataclass(frozen=True)
+class Trends:
+    """Yearly losses at the maximum power point, in the plant's own light."""
+
+    current_pct_per_year: float
+    voltage_pct_per_year: float
+
+    def distance(self, other: "Trends") -> float:
+        return max(
+            abs(self.current_pct_per_year - other.current_pct_per_year),
+            abs(self.voltage_pct_per_year - other.voltage_pct_per_year),
+        )
 
 
 @dataclass(frozen=True)
@@ -204,7 +220,7 @@ def suns_vmp(
             )
         )
     return SunsVmp(
-        model.module.name, path.wear(bootstrap), tuple(results), *trends(model, points, path)
+        model.module.name, path.wear(bootstrap), tuple(results), *_trends(model, points, path)
     )
 
 
@@ -246,3 +262,20 @@ def _check_wiring(model: DoubleDiode, readings: pd.DataFrame, options: Monitorin
 def _words(name: str) -> str:
     kind = built_in_types("field").get(name)
     return kind.title if kind else name.replace("_", " ")
+
+
+def _trends(model: DoubleDiode, points: Points, path: MonotonicPath) -> tuple[Trends, Trends]:
+    """The measured and the fitted, from the same readings by the same sum."""
+    some = slice(None, None, 1 + len(points.days) // MOST_POINTS)
+    days, light, temp_cell = points.days[some], points.poa_global[some], points.temp_cell[some]
+    new = np.log(model.max_power_point(light, temp_cell))
+    worn = model.max_power_point(light[:, None], temp_cell[:, None], path.changes_on(days))
+    fitted = np.log(np.maximum(worn, 1e-6))[..., 0]
+    return _yearly_losses(points.logs[:, some] - new, days), _yearly_losses(fitted - new, days)
+
+
+def _yearly_losses(logs: Floats, days: pd.DatetimeIndex) -> Trends:
+    daily = pd.DataFrame(logs.T, days).groupby(level=0).median()
+    years = (daily.index[-1] - daily.index[0]) / YEAR
+    changes = (season_and_trend(daily[column])[1][-1] for column in daily)
+    return Trends(*(float(-100 * np.expm1(change) / years) for change in changes))

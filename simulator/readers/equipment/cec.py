@@ -98,8 +98,8 @@ def search_inverters(query: str) -> pd.DataFrame:
     )
 
 
-def nearest_names(kind: Kind, name: str, count: int = 3) -> list[str]:
-    """The library's names that are most like `name`, best first."""
+def nearest_names(kind: Kind, name: str) -> list[str]:
+    """The library's three names that are most like `name`, best first."""
     library, wanted = _library(kind), _key(name)[:100]
     triples = {wanted[start : start + 3] for start in range(len(wanted) - 2)}
     # difflib is too slow for the whole library, so shared letter triples make a short list.
@@ -111,7 +111,7 @@ def nearest_names(kind: Kind, name: str, count: int = 3) -> list[str]:
         return key.endswith(wanted), difflib.SequenceMatcher(None, wanted, key).ratio()
 
     alike = [row for row in short_list if shared[row] > 0.4 * len(triples)]
-    return [library.names[row] for row in heapq.nlargest(count, alike, key=likeness)]
+    return [library.names[row] for row in heapq.nlargest(3, alike, key=likeness)]
 
 
 def _key(name: str) -> bytes:

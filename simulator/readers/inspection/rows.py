@@ -20,7 +20,6 @@ from simulator.readers.inspection.addresses import (
     address_reader,
 )
 from simulator.readers.inspection.columns import survey_table
-from simulator.readers.inspection.coordinates import read_coordinates
 from simulator.readers.inspection.records import FIXED, Anomaly
 from simulator.readers.table.cells.text_column import is_missing
 from simulator.readers.table.notes import Notes, list_lines, quote
@@ -37,6 +36,12 @@ _TOTAL = re.compile(r"(?i)((grand|sub)[ -]?)?(totals?|sum|summe|gesamt)\b")
 _NORMALISED = re.compile(r"(?i)norm(ali[sz]|iert|\b)|(?<![0-9])1[ ,]?000(?![0-9])|(\b|_)stc\b")
 _LEAST_IEC_IRRADIANCE = 600
 _Row = Mapping[Any, Any]
+_NUMBER = r"[0-9]+(?:[.,][0-9]+)?"
+_ANGLE = (
+    rf"([-+−]?)({_NUMBER})(?:\s*°(?:\s*({_NUMBER})\s*['\u2032](?:\s*({_NUMBER})\s*[\"″])?)?)?"
+    r"(?:\s*([NSEW]))?"
+)
+_PAIR = re.compile(rf"\(?{_ANGLE}(?:\s*[,;/]\s*|\s+){_ANGLE}\)?", re.IGNORECASE)
 
 
 def read_anomalies(spec: Inspection, scenario: Scenario, notes: Notes) -> list[Anomaly]:
@@ -48,7 +53,7 @@ def read_anomalies(spec: Inspection, scenario: Scenario, notes: Notes) -> list[A
     frame = table.frame
     years = _years(frame.get("date"), spec, scenario, notes)
     latest = max(years.values())
-    light, points = _irradiance(frame, spec, notes), read_coordinates(frame, notes)
+    light, points = _irradiance(frame, spec, notes), _read_coordinates(frame, notes)
     if _NORMALISED.search(header := table.headers.get("delta_t", "")):
         notes.tell(f"{quote(header)} is at {STC_W_M2:g} W/m², and is scaled to the survey's light.")
         frame = frame.assign(delta_t=frame["delta_t"] * pd.Series(light) / STC_W_M2)
@@ -235,3 +240,44 @@ def _commissioning_day(spec: Inspection, days: Collection[int]) -> date:
     except ValueError:
         message = f"{quote(str(spec.commissioned))} is not a day."
         raise InputError(Problem(message, "Write it as 2018-04-01.", key=key)) from None
+
+
+def _read_coordinates(frame: pd.DataFrame, notes: Notes) -> dict[int, tuple[float, float]]:
+    """Latitude and longitude by line. They only place a finding on the map, so bad ones are left
+    out with a warning."""
+    written = dict(frame["gps"].items()) if "gps" in frame else {}
+    if "latitude" in frame and "longitude" in frame:
+        for line, north, east in frame[["latitude", "longitude"]].itertuples():
+            if is_missing(written.get(line, "")) and not (is_missing(north) and is_missing(east)):
+                written[line] = f"{north}; {east}"
+    points, wrong = {}, {}
+    for line, text in written.items():
+        if point := _point(text):
+            points[int(str(line))] = point
+        elif not is_missing(text):
+            wrong[int(str(line))] = text
+    if lines := list(wrong):
+        notes.warn(
+            f"{quote(wrong[lines[0]])} is not a latitude and a longitude ({list_lines(lines)}). "
+            "Such rows count, but are not on the map.",
+            "Give degrees, as in 36.10012, -79.95031.",
+            lines[0],
+        )
+    return points
+
+
+def _point(text: str) -> tuple[float, float] | None:
+    if not (found := _PAIR.fullmatch(text)):
+        return None
+    first, second = found.groups("")[:5], found.groups("")[5:]
+    if first[-1].upper() in ("E", "W"):
+        first, second = second, first
+    north, east = _degrees(*first), _degrees(*second)
+    # A receiver that has no fix writes zeros.
+    return (north, east) if abs(north) <= 90 and abs(east) <= 180 and (north or east) else None
+
+
+def _degrees(sign: str, degrees: str, minutes: str, seconds: str, side: str) -> float:
+    parts = (float(part.replace(",", ".") or 0) for part in (degrees, minutes, seconds))
+    size = sum(part / 60**place for place, part in enumerate(parts))
+    return -size if sign in ("-", "−") or side.upper() in ("S", "W") else size

@@ -15,7 +15,7 @@ MAX_BAD_SHARE = 0.01
 
 @dataclass
 class Notes:
-    """Collects what was understood and what is doubtful, and words refusals."""
+    """Collects what was understood and the warnings, and words refusals. Line 0 is no line."""
 
     file: str
     understood: list[str] = field(default_factory=list)
@@ -26,10 +26,10 @@ class Notes:
             self.understood.append(sentence)
 
     def warn(self, message: str, remedy: str = "", line: int | None = None) -> None:
-        self.warnings.append(Problem(message, remedy, self.file, line))
+        self.warnings.append(Problem(message, remedy, self.file, line or None))
 
     def refusal(self, message: str, remedy: str, line: int | None = None) -> InputError:
-        return refusal(self.file, message, remedy, line)
+        return refusal(self.file, message, remedy, line or None)
 
     def tolerate(self, fault: str, outcome: str, remedy: str, lines: Ints, rows: int) -> None:
         """Warn of a fault on a few of the `rows`, and refuse one that is on many."""

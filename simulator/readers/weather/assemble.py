@@ -4,8 +4,14 @@ import numpy as np
 import pandas as pd
 
 from simulator.conventions import HOURS_PER_YEAR
+from simulator.readers.table.notes import Notes
 from simulator.readers.weather.clock import zone_name
-from simulator.readers.weather.components import complete_components
+from simulator.readers.weather.components import (
+    complete_components,
+    has_horizontal,
+    no_light,
+    sound_values,
+)
 from simulator.readers.weather.gaps import fill_gaps
 from simulator.readers.weather.grid import Grid, lay_on_grid, time_step_s
 from simulator.readers.weather.place import locate
@@ -13,10 +19,9 @@ from simulator.readers.weather.plausibility import (
     check_against_sun,
     check_closure,
 )
-from simulator.readers.weather.reading import HORIZONTAL, QUANTITIES, Log, Reading
+from simulator.readers.weather.reading import HORIZONTAL, QUANTITIES, Reading
 from simulator.readers.weather.records import Weather
 from simulator.readers.weather.sun import SunPath, sun_path
-from simulator.readers.weather.values import has_horizontal, no_light, sound_values
 from simulator.readers.weather.year import (
     DEFAULT_WIND_M_S,
     describe_place,
@@ -32,14 +37,14 @@ LEAST_DAYS = 120
 
 def assemble(reading: Reading, site: Site | None, file: str) -> Weather:
     """`file` names the source in messages."""
-    log = Log(file, list(reading.understood), list(reading.warnings))
-    step_s = time_step_s(reading.frame["time"], LEAST_DAYS, log)
-    frame = _usable_light(reading, reading.place or site, log)
-    place, local_h, moments, clock_error_h = locate(reading, frame, step_s, site, log)
-    grid = lay_on_grid(frame, moments, step_s, local_h, log)
+    notes = Notes(file, list(reading.understood), list(reading.warnings))
+    step_s = time_step_s(reading.frame["time"], LEAST_DAYS, notes)
+    frame = _usable_light(reading, reading.place or site, notes)
+    place, local_h, moments, clock_error_h = locate(reading, frame, step_s, site, notes)
+    grid = lay_on_grid(frame, moments, step_s, local_h, notes)
     middles = to_moments(grid.seconds, local_h)
     sun = sun_path(middles, place.latitude_deg, place.longitude_deg) if place else None
-    hours, keep = fill_gaps(grid, _heights(grid, sun, clock_error_h), log)
+    hours, keep = fill_gaps(grid, _heights(grid, sun, clock_error_h), notes)
     hours = hours.set_axis(middles)[keep]
     hour_of_year = (grid.seconds // 3600 % HOURS_PER_YEAR)[keep]
     # Every hour of the calendar weighs the same, however many of the years have it.
@@ -51,11 +56,11 @@ def assemble(reading: Reading, site: Site | None, file: str) -> Weather:
         delay_h = sun.sunlit_part()[1] * is_mean
         hours.index += pd.to_timedelta(np.round(delay_h * 3600), unit="s")
         if {"ghi", "dni", "dhi"} <= set(hours):
-            check_closure(hours, sun, clock_error_h, log)
+            check_closure(hours, sun, clock_error_h, notes)
         elif "poa_global" not in hours:
-            hours = complete_components(hours, sun.cos_zenith(delay_h), place.altitude_m, log)
-        check_against_sun(hours, weight_h, sun, clock_error_h, place, log)
-    hours = _with_defaults(hours, log)
+            hours = complete_components(hours, sun.cos_zenith(delay_h), place.altitude_m, notes)
+        check_against_sun(hours, weight_h, sun, clock_error_h, place, notes)
+    hours = _with_defaults(hours, notes)
     where = f" at {describe_place(place)}, {place.altitude_m:,.0f} m" if place else ""
     extent = _extent(hours, step_s, grid.typical or reading.typical)
     summary = f"{reading.format}{where}, {zone_name(local_h)}: {extent}. {_totals(hours, weight_h)}"
@@ -67,36 +72,36 @@ def assemble(reading: Reading, site: Site | None, file: str) -> Weather:
         longitude=place.longitude_deg if place else None,
         altitude_m=place.altitude_m if place else 0.0,
         utc_offset_hours=local_h,
-        description=" ".join(f"{text.rstrip('.')}." for text in (summary, *log.notes)),
-        warnings=tuple(log.warnings),
+        description=" ".join(f"{text.rstrip('.')}." for text in (summary, *notes.understood)),
+        warnings=tuple(notes.warnings),
         plane=reading.plane if "poa_global" in hours else None,
     )
 
 
-def _usable_light(reading: Reading, place: Site | None, log: Log) -> pd.DataFrame:
+def _usable_light(reading: Reading, place: Site | None, notes: Notes) -> pd.DataFrame:
     """Horizontal irradiance where it can be used, since it serves any plane; else the plane's.
 
     Only the chosen columns are checked, so a fault in the others refuses nothing.
     """
     frame = reading.frame.drop(columns="time")
     if place and has_horizontal(frame):
-        level = sound_values(frame.drop(columns="poa_global", errors="ignore"), log)
+        level = sound_values(frame.drop(columns="poa_global", errors="ignore"), notes)
         if has_horizontal(level):
             if "poa_global" in frame:
-                log.notes.append("The plane-of-array column is unused; `columns` can name it.")
+                notes.tell("The plane-of-array column is unused; `columns` can name it.")
             return level
     if "poa_global" in frame:
-        on_plane = sound_values(frame.drop(columns=list(HORIZONTAL), errors="ignore"), log)
+        on_plane = sound_values(frame.drop(columns=list(HORIZONTAL), errors="ignore"), notes)
         if "poa_global" in on_plane:
             if not place and has_horizontal(frame):
-                log.notes.append("Its horizontal irradiance is unused; with a `site:` it is used.")
+                notes.tell("Its horizontal irradiance is unused; with a `site:` it is used.")
             return on_plane
     if not place and has_horizontal(frame):
-        raise log.refusal(
+        raise notes.refusal(
             "The file does not say where it is from, which the sun's position needs.",
             "Add `site: {latitude_deg: ..., longitude_deg: ...}` to the scenario.",
         )
-    raise no_light(log)
+    raise no_light(notes)
 
 
 def _heights(grid: Grid, sun: SunPath | None, clock_error_h: float) -> Floats:
@@ -107,16 +112,16 @@ def _heights(grid: Grid, sun: SunPath | None, clock_error_h: float) -> Floats:
     return sun.cos_zenith(within_h + clock_error_h).T.ravel()
 
 
-def _with_defaults(hours: pd.DataFrame, log: Log) -> pd.DataFrame:
+def _with_defaults(hours: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     if "temp_air" not in hours:
-        log.warn(
+        notes.warn(
             f"No air temperature was found, so {DEFAULT_TEMP_AIR_C:g} °C is assumed. Every 10 K "
             "of error moves energy by about 4 %.",
             'Add the column, or name it with `columns: {temp_air: "My header"}`.',
         )
         hours = hours.assign(temp_air=DEFAULT_TEMP_AIR_C)
     if "wind_speed" not in hours:
-        log.notes.append(f"Wind is taken as {DEFAULT_WIND_M_S:g} m/s.")
+        notes.tell(f"Wind is taken as {DEFAULT_WIND_M_S:g} m/s.")
         hours = hours.assign(wind_speed=DEFAULT_WIND_M_S)
     return hours
 

@@ -8,7 +8,7 @@ from simulator.readers.table.notes import Notes
 from simulator.readers.table.time.daylight_saving import fitting_clocks
 from simulator.readers.table.time.zones import localise, standard_time
 from simulator.readers.weather.clock_fit import ClockFit, fit_clock, wrapped
-from simulator.readers.weather.reading import Log, Reading
+from simulator.readers.weather.reading import Reading
 from simulator.readers.weather.year import fixed_zone
 from simulator.scenario.schema.weather import Site
 
@@ -29,7 +29,7 @@ _SUMMER_ZONES: tuple[dict[float, str], ...] = (
 
 
 def settle_clock(
-    reading: Reading, step_h: float, place: Site | None, local_h: float, log: Log
+    reading: Reading, step_h: float, place: Site | None, local_h: float, notes: Notes
 ) -> tuple[pd.DatetimeIndex, float]:
     """Each record's moment, at one fixed offset from UTC, and the hours that it is still off by.
 
@@ -38,13 +38,13 @@ def settle_clock(
     stamps = pd.DatetimeIndex(reading.frame["time"])
     zone_is_open = stamps.tz is None
     if zone_is_open:
-        stamps = _on_standard_time(stamps, reading, log)
+        stamps = _on_standard_time(stamps, reading, notes)
     zone_h = local_h if zone_is_open else standard_hours(stamps)
     stamps = (stamps.tz_localize if zone_is_open else stamps.tz_convert)(fixed_zone(zone_h))
     stated_h = STEPS_TO_MIDDLE[reading.stamps or "middle"] * step_h + (reading.delay_h or 0)
     moments = stamps + _duration(stated_h)
     if place is None:
-        log.warn(
+        notes.warn(
             "With no place, the clock cannot be checked against the sun. "
             f"Local standard time is taken to be {zone_name(local_h)}.",
             "Add `site:`; it matters where prices or load vary by the hour.",
@@ -57,15 +57,15 @@ def settle_clock(
         )
         remedy = f"If it has that, name its zone, as in `time_zone: {_summer_zone(place, zone_h)}`"
         if zone_is_open:
-            raise log.refusal(
+            raise notes.refusal(
                 f"{seen} But the stamps name no zone, and do not show when it changes.",
                 f"{remedy} under `weather:`. If not, set `time_zone: {zone_name(zone_h)}`.",
             )
-        log.warn(f"{seen} The stamps are used as they stand.", f"{remedy} under `weather:`.")
+        notes.warn(f"{seen} The stamps are used as they stand.", f"{remedy} under `weather:`.")
     zone_shift_h, shift_h = _explain(fit, reading, zone_is_open, step_h, zone_h)
     if zone_shift_h and not fit.summer_time:
         zone = zone_name(_ordinary(zone_h - zone_shift_h))
-        log.warn(
+        notes.warn(
             f"The stamps have no zone. Daylight fits {zone} and not the site's "
             f"{zone_name(zone_h)}, so they are read as that.",
             f"Confirm it with `time_zone: {zone}` under `weather:`, or check "
@@ -74,27 +74,27 @@ def settle_clock(
     left_h = wrapped(fit.shift_h - zone_shift_h - shift_h)
     if abs(left_h) > fit.tolerance_h and not fit.summer_time:
         evidence = "GHI = DHI + DNI·cos(zenith) closes" if fit.by_closure else "Daylight fits"
-        log.warn(
+        notes.warn(
             f"The clock seems wrong: {evidence} best {_span(left_h)} "
             f"{'later' if left_h > 0 else 'earlier'} than the file says. It is used as it stands.",
             f"If so, set {_options(zone_h, stated_h + fit.shift_h, step_h)} under `weather:`. "
             "Check also the longitude (east is positive).",
         )
     if reading.stamps is None or reading.delay_h is None:
-        log.notes.append(f"The sun is taken {_relative(stated_h + shift_h)} each stamp.")
+        notes.tell(f"The sun is taken {_relative(stated_h + shift_h)} each stamp.")
     return moments + _duration(zone_shift_h + shift_h), left_h
 
 
-def _on_standard_time(stamps: pd.DatetimeIndex, reading: Reading, log: Log) -> pd.DatetimeIndex:
+def _on_standard_time(stamps: pd.DatetimeIndex, reading: Reading, notes: Notes) -> pd.DatetimeIndex:
     """Stamps without a zone, put back by any summer time that their own hours show."""
     valued = reading.frame.drop(columns="time").notna().any(axis=1).to_numpy()
     wall_s = stamps[valued].round("min").as_unit("s").asi8
     clocks = fitting_clocks(wall_s, may_end=reading.stamps in (None, "end"))
     if not clocks:
         return stamps
-    notes, lines = Notes(log.file), reading.frame.index.to_numpy()
+    trial, lines = Notes(notes.file), reading.frame.index.to_numpy()
     try:
-        local = localise(stamps, clocks[0].zone, clocks[0].ending, valued, lines, notes)
+        local = localise(stamps, clocks[0].zone, clocks[0].ending, valued, lines, trial)
     except InputError:  # there are values in an hour that this clock skips
         return stamps
     # Among many gaps, one may fall on the night of the change by chance. A repeated hour does not.
@@ -102,8 +102,8 @@ def _on_standard_time(stamps: pd.DatetimeIndex, reading: Reading, log: Log) -> p
     has_few_gaps = (steps_s >= np.median(steps_s) + 3600).sum() <= 3 * stamps.year.nunique()
     if not has_few_gaps and local[valued].nunique() <= stamps[valued].nunique():
         return stamps
-    log.warnings += notes.warnings
-    log.notes.append("The clock follows summer time, and is put back to standard time.")
+    notes.warnings += trial.warnings
+    notes.tell("The clock follows summer time, and is put back to standard time.")
     standard = local.tz_convert(fixed_zone(standard_hours(local))).tz_localize(None)
     return standard.where(standard.notna(), stamps)  # the empty row of the hour that is skipped
 

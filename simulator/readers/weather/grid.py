@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from simulator.conventions import HOURS_PER_YEAR
-from simulator.readers.weather.reading import HOURLY_REMEDY, Log
+from simulator.readers.table.notes import Notes
+from simulator.readers.weather.reading import HOURLY_REMEDY
 from simulator.readers.weather.year import DAY_S, TYPICAL_YEAR, YEAR_S, to_seconds
 from simulator.vectors import Ints
 
@@ -28,11 +29,11 @@ class Grid:
     typical: bool
 
 
-def time_step_s(times: pd.Series, least_days: int, log: Log) -> int:
+def time_step_s(times: pd.Series, least_days: int, notes: Notes) -> int:
     """The usual time between records. Refuses what is coarser than hourly or not of these times."""
     odd = ~times.dt.year.between(1900, 2200)
     if odd.any():
-        raise log.refusal(
+        raise notes.refusal(
             f"The year {times[odd].iloc[0].year} cannot be right.",
             "Write dates with their year, in four digits.",
             int(times[odd].index[0]),
@@ -40,12 +41,12 @@ def time_step_s(times: pd.Series, least_days: int, log: Log) -> int:
     steps = times.drop_duplicates().sort_values().diff().dt.total_seconds().dropna()
     step_s = round(steps.median()) if len(steps) else 0
     if len(times) > 1 and not 0 < step_s <= 3660:
-        raise log.refusal(
+        raise notes.refusal(
             f"The records {_spacing(step_s)}; hourly or finer ones are needed.", HOURLY_REMEDY
         )
     days = (len(steps) + 1) * step_s / DAY_S
     if days < least_days:
-        raise log.refusal(
+        raise notes.refusal(
             f"The records cover only {days:.1f} days; a whole year is needed.",
             "Export a full year, or check that the file was not cut short.",
         )
@@ -67,12 +68,12 @@ def is_spliced(moments: pd.DatetimeIndex) -> bool:
 
 
 def lay_on_grid(
-    frame: pd.DataFrame, moments: pd.DatetimeIndex, step_s: int, local_h: float, log: Log
+    frame: pd.DataFrame, moments: pd.DatetimeIndex, step_s: int, local_h: float, notes: Notes
 ) -> Grid:
     """`moments` are at one fixed offset from UTC; `local_h` is that of local standard time."""
-    keep = ~_leap_day(moments, step_s, log)
+    keep = ~_leap_day(moments, step_s, notes)
     frame, moments = frame[keep], moments[keep]
-    check_repeats(frame, moments, log)
+    check_repeats(frame, moments, notes)
     seconds = to_seconds(moments) + round(local_h * 3600 - moments[0].utcoffset().total_seconds())
     slot_s = next(slot for slot in SLOTS_S if slot >= step_s)
     per_hour = 3600 // slot_s
@@ -91,7 +92,7 @@ def lay_on_grid(
         first_hour, count = int(hours.min()), max(int(np.ptp(hours)) + 1, HOURS_PER_YEAR)
         slots = slots - first_hour * per_hour
     if count > MAX_SPAN_YEARS * HOURS_PER_YEAR:
-        raise log.refusal(
+        raise notes.refusal(
             f"The records span {np.ptp(seconds) / YEAR_S:.0f} years, over the limit of "
             f"{MAX_SPAN_YEARS}.",
             "Look for a mistyped year in the first or last date.",
@@ -107,33 +108,33 @@ def lay_on_grid(
     )
 
 
-def _leap_day(moments: pd.DatetimeIndex, step_s: int, log: Log) -> np.ndarray:
+def _leap_day(moments: pd.DatetimeIndex, step_s: int, notes: Notes) -> np.ndarray:
     """29 February, but for the last hours of a 28th that a shifted clock has pushed into it."""
     leap_day = np.asarray((moments.month == 2) & (moments.day == 29))
     if leap_day.any():
         seconds = to_seconds(moments)
         leap_day &= np.isin(seconds // 3600, seconds[~leap_day] // 3600)
     if leap_day.sum() * step_s > DAY_S / 2:
-        log.notes.append("29 February is left out.")
+        notes.tell("29 February is left out.")
     return leap_day
 
 
-def check_repeats(frame: pd.DataFrame, moments: pd.DatetimeIndex, log: Log) -> None:
+def check_repeats(frame: pd.DataFrame, moments: pd.DatetimeIndex, notes: Notes) -> None:
     if not moments.has_duplicates:
         return
     differing = moments.duplicated() & ~frame.assign(time=moments).duplicated().to_numpy()
     if not differing.any():
-        log.notes.append(f"Repeated rows are counted once ({moments.duplicated().sum():,}).")
+        notes.tell(f"Repeated rows are counted once ({moments.duplicated().sum():,}).")
         return
     line = int(frame.index[differing][0])
     message = f"Times are repeated with other values ({differing.sum():,}, first here)."
     if differing.mean() > 0.01:
-        raise log.refusal(
+        raise notes.refusal(
             message,
             "Keep one site in the file, and check that stamps have their year, minutes and AM/PM.",
             line,
         )
-    log.warn(
+    notes.warn(
         f"{message} Their mean is used.",
         "If the clock follows summer time, set `time_zone`, such as Europe/Oslo.",
         line,

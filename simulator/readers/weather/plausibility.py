@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from simulator.readers.table.notes import Notes
 from simulator.readers.weather.clock_fit import closure_misfit
-from simulator.readers.weather.reading import IRRADIANCES, LABELS, Log
+from simulator.readers.weather.reading import IRRADIANCES, LABELS
 from simulator.readers.weather.sun import SunPath, extraterrestrial
 from simulator.scenario.schema.weather import Site
 from simulator.vectors import Floats
@@ -28,18 +29,20 @@ _BRIGHTEST = {
 _PLACE_REMEDY = "Check the sign of the latitude (north is positive), the dates and the units."
 
 
-def without_impossible(frame: pd.DataFrame, log: Log) -> pd.DataFrame:
+def without_impossible(frame: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     """NaN for each value that marks a gap or cannot be true. Refuses a wrong unit."""
     kept = {}
     for name in frame:
         values = frame[name].mask(frame[name].isin(_SENTINELS + _MORE_SENTINELS.get(name, ())))
         values = values.where(np.isfinite(values))
         if values.isna().all():
-            log.warn(f"The {LABELS[name]} column holds no values.", "Fill it in if you have them.")
+            notes.warn(
+                f"The {LABELS[name]} column holds no values.", "Fill it in if you have them."
+            )
             continue
-        if name == "wind_speed" and not is_wind(values, log):
+        if name == "wind_speed" and not is_wind(values, notes):
             continue
-        _check_magnitude(name, values.dropna(), log)
+        _check_magnitude(name, values.dropna(), notes)
         kept[name] = within_range(name, values)
     return pd.DataFrame(kept, index=frame.index)
 
@@ -50,27 +53,27 @@ def within_range(name: str, values: pd.Series) -> pd.Series:
     return values if name.startswith("temp") else values.clip(lower=0) + 0.0
 
 
-def is_wind(values: pd.Series, log: Log) -> bool:
+def is_wind(values: pd.Series, notes: Notes) -> bool:
     """Wind counts only where `thermal` has a wind term, so a bad column is merely left out."""
     middle = values.median()
     if middle > 9:
         message = f"The wind speed is typically {middle:.3g}, which is very high for m/s."
-        log.warn(
+        notes.warn(
             message + " It is left out." * bool(middle > 20), _unit_remedy("wind_speed", "km/h")
         )
     return not middle > 20
 
 
-def _check_magnitude(name: str, values: pd.Series, log: Log) -> None:
+def _check_magnitude(name: str, values: pd.Series, notes: Notes) -> None:
     high, middle = values.quantile(0.99), values.median()
     if name in _BRIGHTEST and not _BRIGHTEST[name][0] <= high <= _BRIGHTEST[name][1]:
-        raise log.refusal(
+        raise notes.refusal(
             f"The brightest hours have a {LABELS[name]} of about {high:.4g}, which cannot be W/m².",
             _unit_remedy(name, "kW/m2, Wh/m2 or kWh/m2 (in each time step)"),
         )
     if name == "temp_air" and (high > 54 or not -65 < middle < 38):
         unit = "K" if 220 < middle < 320 and high < 330 else "degF"
-        raise log.refusal(
+        raise notes.refusal(
             f"The air temperature is typically {middle:.4g} and reaches {high:.4g}, which cannot "
             "be °C.",
             _unit_remedy(name, unit) + " Check too that it is not the modules' temperature.",
@@ -78,18 +81,23 @@ def _check_magnitude(name: str, values: pd.Series, log: Log) -> None:
 
 
 def check_against_sun(
-    hours: pd.DataFrame, weight_h: Floats, sun: SunPath, clock_error_h: float, place: Site, log: Log
+    hours: pd.DataFrame,
+    weight_h: Floats,
+    sun: SunPath,
+    clock_error_h: float,
+    place: Site,
+    notes: Notes,
 ) -> None:
     """Doubt or refuse hours that do not belong under this place's sun."""
     if "temp_air" in hours:
         mean = np.average(hours["temp_air"], weights=weight_h)
         if mean > 49 - 0.55 * abs(place.latitude_deg):
             message = f"A mean air temperature of {mean:.1f} °C is very warm for this latitude."
-            log.warn(message, _unit_remedy("temp_air", "degF"))
+            notes.warn(message, _unit_remedy("temp_air", "degF"))
     light = hours["ghi" if "ghi" in hours else "poa_global"].to_numpy()
     at_night = (light * weight_h)[sun.cos_zenith() < -0.15].sum() / (light @ weight_h)
     if at_night > 0.005:
-        log.warn(
+        notes.warn(
             f"The sun shines at night: {at_night:.1%} of the light comes while it is well under "
             "the horizon.",
             "Check the signs of latitude and longitude, the sensor's zero, and `time_zone`.",
@@ -97,16 +105,16 @@ def check_against_sun(
     if "ghi" in hours:
         cos_zenith = np.maximum(sun.cos_zenith(clock_error_h), 0)
         top = extraterrestrial(hours.index) * cos_zenith
-        _check_clearness(hours["ghi"], top, weight_h, log)
-        _check_planes(hours, top, cos_zenith, log)
+        _check_clearness(hours["ghi"], top, weight_h, notes)
+        _check_planes(hours, top, cos_zenith, notes)
     elif np.quantile(light, 0.99) < 600:
-        log.warn(
+        notes.warn(
             f"The brightest hours have only {np.quantile(light, 0.99):.0f} W/m² on the plane.",
             _unit_remedy("poa_global", "Wh/m2 (in each time step)"),
         )
 
 
-def check_closure(hours: pd.DataFrame, sun: SunPath, shift_h: float, log: Log) -> None:
+def check_closure(hours: pd.DataFrame, sun: SunPath, shift_h: float, notes: Notes) -> None:
     """Doubt or refuse three components that disagree even on the clock that suits them best."""
     misfit = closure_misfit(hours, sun)(np.array([[0.0], [shift_h]])).min()
     message = f"GHI differs from DHI + DNI·cos(zenith) by {misfit:.0%} on average."
@@ -115,12 +123,12 @@ def check_closure(hours: pd.DataFrame, sun: SunPath, shift_h: float, log: Log) -
         "have both modelled from GHI."
     )
     if misfit > 0.2:
-        raise log.refusal(message, remedy)
+        raise notes.refusal(message, remedy)
     if misfit > 0.06:
-        log.warn(message, remedy)
+        notes.warn(message, remedy)
 
 
-def _check_clearness(ghi: pd.Series, top: Floats, weight_h: Floats, log: Log) -> None:
+def _check_clearness(ghi: pd.Series, top: Floats, weight_h: Floats, notes: Notes) -> None:
     months = pd.DataFrame({"ghi": ghi * weight_h, "top": top * weight_h})
     months = months.groupby(ghi.index.month_name()).sum() / 1000
     excess = months["ghi"] - 0.85 * months["top"]
@@ -132,22 +140,22 @@ def _check_clearness(ghi: pd.Series, top: Floats, weight_h: Floats, log: Log) ->
         )
         remedy = f"{_PLACE_REMEDY} Irradiance on a tilted plane is `poa_global`."
         if month["ghi"] > month["top"]:
-            raise log.refusal(message, remedy)
-        log.warn(message, remedy)
+            raise notes.refusal(message, remedy)
+        notes.warn(message, remedy)
     if ghi.quantile(0.99) < 0.48 * np.quantile(top, 0.99):
-        raise log.refusal(
+        raise notes.refusal(
             f"The brightest hours have a GHI of about {ghi.quantile(0.99):.0f}, too little for "
             "W/m² at this latitude.",
             _unit_remedy("ghi", "Wh/m2 (in each time step)"),
         )
 
 
-def _check_planes(hours: pd.DataFrame, top: Floats, cos_zenith: Floats, log: Log) -> None:
+def _check_planes(hours: pd.DataFrame, top: Floats, cos_zenith: Floats, notes: Notes) -> None:
     """A low sun shows up a tilted sensor named GHI, and a horizontal beam named DNI."""
     low = (cos_zenith > 0.2) & (cos_zenith < 0.5)
     clearness = hours["ghi"].to_numpy()[low] / top[low]
     if (clearness > 0.95).mean() > 0.02:
-        log.warn(
+        notes.warn(
             f"In {(clearness > 0.95).mean():.0%} of the hours of low sun, GHI is about as high as "
             "above the atmosphere, or higher. The sensor seems to be tilted.",
             'If it is in the plane of the modules, set `columns: {poa_global: "Its header"}`.',
@@ -155,7 +163,7 @@ def _check_planes(hours: pd.DataFrame, top: Floats, cos_zenith: Floats, log: Log
     clear = hours[low][clearness > 0.6]
     diffuse = clear["dhi"].sum() / max(clear["ghi"].sum(), 1)
     if len(clear) > 50 and diffuse > 0.5:
-        log.warn(
+        notes.warn(
             f"Under a clear, low sun {diffuse:.0%} of the light is diffuse, which is too much.",
             'If the beam is on the horizontal and not normal to the sun, set `columns: {bhi: "Its '
             "header\"}`. Check too that DHI's sensor was shaded.",

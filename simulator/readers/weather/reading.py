@@ -1,11 +1,11 @@
 """A weather file as its format gives it, before any check."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Literal
 
 import pandas as pd
 
-from simulator.errors import InputError, Problem
+from simulator.errors import Problem
 from simulator.readers.weather.records import Tracking
 from simulator.scenario.schema.weather import Plane, Site
 
@@ -50,18 +50,3 @@ class Reading:
     """Programs differ in the sign that they give this format's longitude and zone."""
     understood: tuple[str, ...] = ()
     warnings: tuple[Problem, ...] = ()
-
-
-@dataclass
-class Log:
-    """What the steps from a reading to weather have to say about one file."""
-
-    file: str
-    notes: list[str] = field(default_factory=list)
-    warnings: list[Problem] = field(default_factory=list)
-
-    def warn(self, message: str, remedy: str, line: int | None = None) -> None:
-        self.warnings.append(Problem(message, remedy, self.file, line or None))
-
-    def refusal(self, message: str, remedy: str, line: int | None = None) -> InputError:
-        return InputError(Problem(message, remedy, self.file, line or None))

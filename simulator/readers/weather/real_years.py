@@ -4,17 +4,22 @@ from pathlib import Path
 
 import pandas as pd
 
+from simulator.readers.table.notes import Notes
 from simulator.readers.text import read_bytes
 from simulator.readers.weather.clock import zone_name
-from simulator.readers.weather.components import complete_components
+from simulator.readers.weather.components import (
+    complete_components,
+    has_horizontal,
+    no_light,
+    sound_values,
+)
 from simulator.readers.weather.formats.recognise import read_weather
 from simulator.readers.weather.grid import check_repeats, is_spliced, time_step_s
 from simulator.readers.weather.place import locate
 from simulator.readers.weather.plausibility import check_closure
-from simulator.readers.weather.reading import QUANTITIES, Log
+from simulator.readers.weather.reading import QUANTITIES
 from simulator.readers.weather.records import RealWeather
 from simulator.readers.weather.sun import sun_path
-from simulator.readers.weather.values import has_horizontal, no_light, sound_values
 from simulator.readers.weather.year import describe_place, fixed_zone
 from simulator.scenario.schema.files import TableOptions
 from simulator.scenario.schema.weather import Site
@@ -22,29 +27,27 @@ from simulator.scenario.schema.weather import Site
 LEAST_DAYS = 30
 
 
-def read_real_weather(
-    path: str | Path, site: Site | None = None, options: TableOptions | None = None
-) -> RealWeather:
+def read_real_weather(path: str | Path, site: Site | None = None) -> RealWeather:
     """Read any weather file but a typical year. Nothing is filled, averaged or assumed."""
-    reading = read_weather(read_bytes(path), Path(path), options or TableOptions())
-    log = Log(str(path), list(reading.understood), list(reading.warnings))
+    reading = read_weather(read_bytes(path), Path(path), TableOptions())
+    notes = Notes(str(path), list(reading.understood), list(reading.warnings))
     stamps = pd.DatetimeIndex(reading.frame["time"])
-    step_s = time_step_s(reading.frame["time"], LEAST_DAYS, log)
+    step_s = time_step_s(reading.frame["time"], LEAST_DAYS, notes)
     if reading.typical or is_spliced(stamps):
-        raise log.refusal(
+        raise notes.refusal(
             f"This is a typical year ({reading.format}), not the weather of real years.",
             "Download a time series of the years that were measured, such as PVGIS's hourly data.",
         )
-    values = sound_values(reading.frame.drop(columns="time"), log)
+    values = sound_values(reading.frame.drop(columns="time"), notes)
     if not has_horizontal(values) and "poa_global" not in values:
-        raise no_light(log)
-    place, local_h, moments, clock_error_h = locate(reading, values, step_s, site, log)
-    check_repeats(values, moments, log)
+        raise no_light(notes)
+    place, local_h, moments, clock_error_h = locate(reading, values, step_s, site, notes)
+    check_repeats(values, moments, notes)
     records = values.groupby(moments.tz_convert(fixed_zone(local_h)).rename("time")).mean()
     if place and has_horizontal(records):
-        records = _with_components(records, place, clock_error_h, log)
+        records = _with_components(records, place, clock_error_h, notes)
     elif not {"ghi", "poa_global"} & set(records):
-        raise log.refusal("DNI and DHI give GHI only at a known place.", "Give the site.")
+        raise notes.refusal("DNI and DHI give GHI only at a known place.", "Give the site.")
     zone_is_known = place is not None or stamps.tz is not None
     where = f" at {describe_place(place)}" if place else ""
     zone = zone_name(local_h) if zone_is_known else "no zone"
@@ -59,19 +62,19 @@ def read_real_weather(
         place=place,
         plane=reading.plane if "poa_global" in records else None,
         zone_is_known=zone_is_known,
-        description=" ".join((summary, *log.notes)),
-        warnings=tuple(log.warnings),
+        description=" ".join((summary, *notes.understood)),
+        warnings=tuple(notes.warnings),
     )
 
 
 def _with_components(
-    records: pd.DataFrame, place: Site, clock_error_h: float, log: Log
+    records: pd.DataFrame, place: Site, clock_error_h: float, notes: Notes
 ) -> pd.DataFrame:
     given = [name for name in ("ghi", "dni", "dhi") if name in records]
     whole = records[given].dropna()
     sun = sun_path(whole.index, place.latitude_deg, place.longitude_deg)
     if len(given) == 3:
-        check_closure(whole, sun, clock_error_h, log)
+        check_closure(whole, sun, clock_error_h, notes)
         return records
-    whole = complete_components(whole, sun.cos_zenith(), place.altitude_m, log)
+    whole = complete_components(whole, sun.cos_zenith(), place.altitude_m, notes)
     return whole.combine_first(records)

@@ -71,7 +71,7 @@ def _rates(result: Degradation) -> Table:
     rows: list[list[Cell]] = [
         ["Ageing", *rate_cells(result.ageing.rate)],
         ["Year-on-year", *rate_cells(result.rate)],
-        ["Least squares", *rate_cells(result.least_squares.rate)],
+        ["Least squares", *rate_cells(result.least_squares)],
     ]
     if result.between_steps:
         rows.append(["Year-on-year between steps", *rate_cells(result.between_steps)])

@@ -1,13 +1,22 @@
 """Native Excel charts, and the sheet that holds their numbers."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import Any
 
 from openpyxl.chart import BarChart as ExcelBars
 from openpyxl.chart import ScatterChart
-from openpyxl.chart.data_source import AxDataSource, NumDataSource
+from openpyxl.chart.data_source import (
+    AxDataSource,
+    NumData,
+    NumDataSource,
+    NumRef,
+    NumVal,
+    StrData,
+    StrRef,
+    StrVal,
+)
 from openpyxl.chart.label import DataLabelList
 from openpyxl.chart.layout import Layout, ManualLayout
 from openpyxl.chart.marker import Marker
@@ -24,6 +33,7 @@ from openpyxl.drawing.text import (
     ParagraphProperties,
     RegularTextRun,
 )
+from openpyxl.utils import get_column_letter, quote_sheetname
 from openpyxl.utils.datetime import to_excel
 
 from simulator.report.document import (
@@ -31,16 +41,16 @@ from simulator.report.document import (
     BarChart,
     Bars,
     Chart,
+    Column,
     Formula,
     Series,
     Tornado,
     Values,
     XYChart,
 )
-from simulator.report.formatting import numbers, plain, printable, with_unit
+from simulator.report.formatting import format_cell, numbers, plain, printable, with_unit
 from simulator.report.palette import ACCENT, INK, MUTED, RULE, Pen, pen
-from simulator.report.workbook.chart_data import ChartData
-from simulator.report.workbook.styles import FONT, number_format
+from simulator.report.workbook.styles import FONT, Cells, add_sheet, freeze, number_format
 
 _DASHES = ("solid", "dash", "sysDot", "dashDot")
 _SYMBOLS = ("circle", "square", "diamond", "triangle")
@@ -48,6 +58,53 @@ _EMU_PER_POINT = 12_700
 _MOST_LABELLED_BARS = 40
 _TITLE_POINTS = 24
 _CHART_UNITS = 105
+_DATA_TITLE = "The numbers behind the charts. They are left out of print."
+_FIRST_DATA_ROW = 4
+
+
+class ChartData:
+    """The sheet of every chart's numbers, one column for each vector.
+
+    Its references carry their values, since previews draw a chart from those and not from cells.
+    """
+
+    def __init__(self, workbook: Any, cells: Cells) -> None:
+        self._workbook, self._cells = workbook, cells
+        self._column = 0
+        self.worksheet: Any = None
+
+    def begin(self, title: str) -> None:
+        if self.worksheet is None:
+            self.worksheet = add_sheet(self._workbook, "Chart data")
+            self.worksheet.print_area = "A1:F1"
+            freeze(self.worksheet, f"A{_FIRST_DATA_ROW}")
+            self.worksheet.row_dimensions[_FIRST_DATA_ROW - 1].height = 42
+            self._cells.put(self.worksheet, 1, 1, _DATA_TITLE, "heading", wrap=False)
+        else:
+            self._column += 1
+        self._cells.put(self.worksheet, 2, self._column + 1, title, "heading", wrap=False)
+
+    def numbers(self, heading: str, values: Iterable[Any], number: str) -> tuple[Any, Any]:
+        """Write a column. Returns a series' references to its name and to its values."""
+        cells = list(values)
+        name, column = self._write(heading, cells, number)
+        known = (to_excel(v) if isinstance(v, date) else v for v in map(plain, cells))
+        points = [NumVal(i, v=v) for i, v in enumerate(known) if isinstance(v, int | float)]
+        return _text_reference(name, [heading]), NumRef(column, NumData(number, len(cells), points))
+
+    def labels(self, heading: str, values: Sequence[Any]) -> Any:
+        """Write a column. Returns a reference to its values as text."""
+        return _text_reference(self._write(heading, values, "General")[1], values)
+
+    def _write(self, heading: str, values: Iterable[Any], number: str) -> tuple[str, str]:
+        self._column += 1
+        sheet, letter, row = self.worksheet, get_column_letter(self._column), _FIRST_DATA_ROW - 1
+        sheet.column_dimensions[letter].width = 30 if number == "General" else 20
+        self._cells.put(sheet, row, self._column, heading, "header", align="center")
+        for row, value in enumerate(values, _FIRST_DATA_ROW):
+            self._cells.put(sheet, row, self._column, value, "body", number, wrap=False)
+        column = f"{quote_sheetname(sheet.title)}!${letter}$"
+        return f"{column}{_FIRST_DATA_ROW - 1}", f"{column}{_FIRST_DATA_ROW}:${letter}${row}"
 
 
 def native_chart(chart: Chart, data: ChartData) -> tuple[Any, float]:
@@ -223,3 +280,8 @@ def _lettering() -> Any:
     paragraph = Paragraph(ParagraphProperties(defRPr=_letters()), endParaRPr=_letters())
     paragraph.r = []
     return RichText(p=[paragraph])
+
+
+def _text_reference(address: str, values: Sequence[Any]) -> Any:
+    texts = [StrVal(i, format_cell(value, Column(""))) for i, value in enumerate(values)]
+    return StrRef(address, StrData(len(texts), texts))

@@ -23,8 +23,7 @@ from simulator.report.document import (
 )
 from simulator.report.formatting import format_cell, printable, with_unit
 from simulator.report.live.cached_values import add_cached_values
-from simulator.report.workbook.chart_data import ChartData
-from simulator.report.workbook.charts import native_chart
+from simulator.report.workbook.charts import ChartData, native_chart
 from simulator.report.workbook.contents import Tab, arrange
 from simulator.report.workbook.measure import ends_in_text
 from simulator.report.workbook.sheet import Sheet

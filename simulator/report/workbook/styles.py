@@ -52,16 +52,15 @@ def font_points(role: Role) -> float:
     return float(_FONTS.get(role, {}).get("size", FONT_POINTS))
 
 
-def number_format(style: Column | Axis, currency: str = "") -> str:
-    """Excel's format for a kind of number. Give `currency` where no heading shows it."""
+def number_format(style: Column | Axis) -> str:
+    """Excel's format for a kind of number."""
     if style.kind == "date":
         return "yyyy-mm-dd"
     if style.kind in ("text", "exact") and style.decimals is None:
         return "General"
     digits = "0" if style.kind == "year" else "#,##0"
     decimals = ("." + "0" * decimals_of(style)).rstrip(".")
-    label = printable(currency).replace('"', "").replace("\\", "")[:20]
-    return digits + decimals + (f' "{label}"' if label else "")
+    return digits + decimals
 
 
 class Cells:

@@ -1,5 +1,6 @@
 """The cells of the wanted columns in every row of data."""
 
+import csv
 from array import array
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -13,12 +14,20 @@ from simulator.readers.table.cells.layout import Layout
 from simulator.readers.table.cells.numbers import StoredNumber
 from simulator.readers.table.cells.sheets import Row
 from simulator.readers.table.cells.text_column import Cells, is_missing, pack
-from simulator.readers.table.cells.unquoted_rows import split_unquoted
 from simulator.readers.table.notes import Notes
 from simulator.vectors import Bools, Ints
 
 MAX_ROWS = 10_000_000
 _CHUNK_ROWS = 256  # Few enough to stay in the processor's cache, and young for the collector.
+
+
+@dataclass(frozen=True)
+class UnquotedRows:
+    """The ordinary rows' lines and wanted cells, and the other rows, which need a closer look."""
+
+    lines: Ints
+    cells: dict[int, Cells]
+    others: Iterator[Row]
 
 
 @dataclass(frozen=True)
@@ -56,7 +65,7 @@ def read_wanted_cells(
             f"The file is over the limit of {MAX_ROWS:,} lines.", "Average it to longer steps."
         )
     row_filter = RowFilter(layout, time_index, notes)
-    unquoted = split_unquoted(layout, indexes, row_filter.probe, MAX_FOOTER_ROWS + 1)
+    unquoted = _split_unquoted(layout, indexes, row_filter.probe, MAX_FOOTER_ROWS + 1)
     first = layout.sample[0][0]
     rows = (
         unquoted.others if unquoted else dropwhile(lambda row: row[0] < first, layout.sheet.rows())
@@ -94,4 +103,46 @@ def _collect(rows: Iterator[Row], indexes: Sequence[int], row_filter: RowFilter)
         np.array(lines, np.int64),
         {index: Cells.unpack(b"".join(packed[index])) for index in indexes},
         {index: np.array(stored[index] or np.zeros(len(lines)), bool) for index in indexes},
+    )
+
+
+def _split_unquoted(
+    layout: Layout, indexes: Sequence[int], probe: int, tail_rows: int
+) -> UnquotedRows | None:
+    """Split the ordinary rows all at once; None unless the text has no quotation marks.
+
+    An ordinary row has the usual cells, and the one at `probe` starts with a digit. The last
+    `tail_rows` of them count as others, for the footer's sake.
+    """
+    data, separator = layout.sheet.data, layout.sheet.separator
+    usual, width, first = layout.usual_width, len(layout.headers), layout.sample[0][0]
+    if not data or separator == " " or not separator.isascii() or max([probe, *indexes]) >= usual:
+        return None
+    buffer = np.frombuffer(data, np.uint8)
+    # Cell k of the file lies between bounds k and k + 1.
+    is_bound = buffer == ord("\n")
+    is_bound |= buffer == ord(separator)
+    bounds = np.concatenate(([-1], np.flatnonzero(is_bound)))
+    line_bounds = np.concatenate(([0], np.flatnonzero(buffer[bounds[1:]] == ord("\n")) + 1))
+    begins, finishes = line_bounds[first - 1 : -1], line_bounds[first:]
+    longest = (bounds[finishes] - bounds[begins]).max()
+    if data.find(b'"', bounds[begins[0]] + 1) >= 0 or longest > csv.field_size_limit():
+        return None
+
+    rows = np.flatnonzero(finishes - begins == usual)
+    at = begins[rows]
+    letter = buffer[bounds[at + probe] + 1]
+    ordinary = (letter >= ord("0")) & (letter <= ord("9")) & (buffer[bounds[at] + 1] != ord("#"))
+    if usual > width:
+        ordinary &= bounds[at + usual] - bounds[at + width] == usual - width
+    rows, at = rows[ordinary][:-tail_rows], at[ordinary][:-tail_rows]
+
+    rest = np.delete(np.arange(len(begins)), rows)
+    spans = zip(bounds[begins[rest]] + 1, bounds[finishes[rest]], strict=True)
+    texts = (data[start:end].decode() for start, end in spans)
+    others = csv.reader(texts, delimiter=separator, skipinitialspace=True)
+    return UnquotedRows(
+        rows + first,
+        {index: Cells(data, bounds[at + index] + 1, bounds[at + index + 1]) for index in indexes},
+        zip((rest + first).tolist(), others, strict=True),
     )

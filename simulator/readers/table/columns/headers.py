@@ -47,8 +47,9 @@ def _words(parts: list[str]) -> Words:
     return tuple(_ABBREVIATIONS.get(word, word) for word in lower if word not in CURRENCIES)
 
 
-def _keys(words: Words) -> tuple[str, str]:
-    return "".join(words), " ".join(sorted(words))
+def name_keys(words: Words) -> tuple[str, str]:
+    """In any order, or run together."""
+    return " ".join(sorted(words)), "".join(words)
 
 
 @lru_cache(maxsize=8192)
@@ -107,9 +108,9 @@ def unit_in(header: str, column: Column) -> Unit | None:
 
 
 @lru_cache(maxsize=256)
-def _aliases(column: Column) -> dict[str, int]:
+def alias_ranks(column: Column) -> dict[str, int]:
     names = reversed(list(enumerate((column.name, *column.aliases))))
-    return {key: rank for rank, name in names for key in _keys(_words(tokens(name))) if key}
+    return {key: rank for rank, name in names for key in name_keys(name_words(name)) if key}
 
 
 @lru_cache(maxsize=65536)
@@ -121,12 +122,12 @@ def match(header: str, column: Column) -> Match | None:
     else:
         wanted = wanted_unit(column.unit)
         names = [w for w, unit in _readings(header) if unit is None or converts(unit, wanted)]
-    aliases = _aliases(column)
+    aliases = alias_ranks(column)
     bare = [tuple(_TAGS.sub(" ", " ".join(words)).split()) for words in names]
     # `Inverter 1 temperature` and `Temp 3` could be the temperature of anything.
     bare = [words for words in bare if words != ("temperature",)]
     for is_loose, candidates in ((False, names), (True, bare)):
-        ranks = [aliases[key] for words in candidates for key in _keys(words) if key in aliases]
+        ranks = [aliases[key] for words in candidates for key in name_keys(words) if key in aliases]
         if ranks:
             return Match(is_loose, min(ranks))
     return None
@@ -137,7 +138,7 @@ def resembles(header: str, column: Column) -> bool:
     words = set(_words(tokens(header[:LONGEST_HEADER])))
     if "dc" in column.name.split("_") and words & _ALTERNATING:
         return False
-    names = (set(key.split()) for key in _aliases(column))
+    names = (set(key.split()) for key in alias_ranks(column))
     return any(
         name <= words and len("".join(name)) > 2 and name not in ({"temperature"}, {"wind"})
         for name in names

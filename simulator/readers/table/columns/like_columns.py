@@ -4,7 +4,13 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 
-from simulator.readers.table.columns.headers import LONGEST_HEADER, name_words, without_unit
+from simulator.readers.table.columns.headers import (
+    LONGEST_HEADER,
+    alias_ranks,
+    name_keys,
+    name_words,
+    without_unit,
+)
 from simulator.readers.table.columns.requests import Column
 from simulator.vectors import Floats
 
@@ -53,8 +59,8 @@ def likeness(header: str, column: Column, has_unit: bool) -> Likeness | None:
     name = without_unit(header[:LONGEST_HEADER], column)
     if name is None:
         return None
-    aliases = _aliases(column)
-    for key in _keys(name_words(name)):
+    aliases = alias_ranks(column)
+    for key in name_keys(name_words(name)):
         if key in aliases:
             return Likeness("", aliases[key], True)
     tags = " ".join(_TAG.findall(name))
@@ -62,7 +68,7 @@ def likeness(header: str, column: Column, has_unit: bool) -> Likeness | None:
     rank, rest = _without_alias(words, aliases)
     if set(rest) & set(column.not_with):
         return None
-    rest = [word for word in rest if word not in _OF_THE_WHOLE and (word,) not in aliases]
+    rest = [word for word in rest if word not in _OF_THE_WHOLE and word not in aliases]
     is_numbered = all(map(str.isdigit, rest))
     if rank is None:
         if not (column.any_header and (has_unit or (tags and not rest))):
@@ -105,27 +111,15 @@ def alone_as_whole(found: dict[int, Likeness]) -> dict[int, Likeness]:
     }
 
 
-def _keys(words: tuple[str, ...]) -> tuple[tuple[str, ...], ...]:
-    """In any order, or run together."""
-    return tuple(sorted(words)), ("".join(words),)
-
-
-@lru_cache(maxsize=64)
-def _aliases(column: Column) -> dict[tuple[str, ...], int]:
-    names = [name_words(name) for name in (column.name, *column.aliases)]
-    return {key: rank for rank, words in reversed(list(enumerate(names))) for key in _keys(words)}
-
-
-def _without_alias(
-    words: tuple[str, ...], aliases: dict[tuple[str, ...], int]
-) -> tuple[int | None, list[str]]:
+def _without_alias(words: tuple[str, ...], aliases: dict[str, int]) -> tuple[int | None, list[str]]:
     """The rank of the longest alias among the words, and the other words."""
     for size in range(min(len(words), 4), 0, -1):
+        runs = (words[start : start + size] for start in range(len(words) - size + 1))
         found = [
             (aliases[key], start)
-            for start in range(len(words) - size + 1)
-            if (key := _keys(words[start : start + size])[0]) in aliases
-            and (len("".join(key)) >= _SHORTEST_NAME or all(w.isdigit() or w in key for w in words))
+            for start, run in enumerate(runs)
+            if (key := name_keys(run)[0]) in aliases
+            and (len("".join(run)) >= _SHORTEST_NAME or all(w.isdigit() or w in run for w in words))
         ]
         if found:
             rank, start = min(found)

@@ -1,5 +1,6 @@
 """Any weather file, read by what it holds and never by its name."""
 
+import re
 import warnings
 from dataclasses import replace
 from pathlib import Path
@@ -17,11 +18,10 @@ from simulator.readers.weather.formats.epw import read_epw
 from simulator.readers.weather.formats.meteonorm import read_meteonorm
 from simulator.readers.weather.formats.pvgis import read_pvgis_csv, read_pvgis_json
 from simulator.readers.weather.formats.sam import read_sam_csv
-from simulator.readers.weather.formats.summaries import refuse_summary
 from simulator.readers.weather.formats.table import read_plain_table
 from simulator.readers.weather.formats.tmy2 import read_tmy2
 from simulator.readers.weather.formats.tmy3 import read_solaranywhere, read_tmy3
-from simulator.readers.weather.reading import Reading
+from simulator.readers.weather.reading import HOURLY_REMEDY, Reading
 from simulator.scenario.schema.files import TableOptions
 from simulator.scenario.schema.weather import Plane, WeatherFile
 
@@ -34,6 +34,19 @@ _FIXED_LAYOUTS = (
     read_meteonorm,
 )
 _HEADED_TABLES = (read_tmy3, read_solaranywhere, read_sam_csv)
+_MONTHLY = "monthly values"
+_HEADERS = (
+    (r".*\bJan[a-z]*\W+Feb[a-z]*\W+M[aä]r", _MONTHLY),
+    (r"(year\W+)?month\b.*\bH\w?\(\w+\)_[md]", _MONTHLY),
+    (r"time ?\(UTC[-+\d.]*\)\W+G\w*\([in]\)", "each month's average day"),
+    (r"(year,)?(month|monat),(?!.*\b(day|hour|tag)\b)", _MONTHLY),
+)
+"""Months as columns, PVGIS's monthly and daily tools, and months by number."""
+_DAILY_HEADER = r"(?-i:YEAR,(MO,DY|DOY),)(?!(.*,)?(HR|HOUR|TIME|HH?)\b)"
+"""NASA POWER's."""
+_MONTH_NAME = r"(jan|feb|m[aä]r|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*"
+_MONTH = re.compile(rf"(\d{{4}}\W+)?{_MONTH_NAME}\W|\d{{4}}-\d\d(-01)?,", re.I)
+_MOST_MONTHLY_LINES = 700
 
 
 def read_weather(content: bytes, path: Path, options: TableOptions) -> Reading:
@@ -65,7 +78,7 @@ def _by_format(content: bytes, path: Path, options: TableOptions) -> Reading:
                 )
                 reading = replace(reading, warnings=(*reading.warnings, unused))
             return _on_stated_clock(reading, path, options)
-    refuse_summary(document)
+    _refuse_summary(document)
     return read_plain_table(path, options)
 
 
@@ -80,3 +93,22 @@ def _on_stated_clock(reading: Reading, path: Path, options: TableOptions) -> Rea
         times = localise(stamps, options.time_zone, ending, has_values, lines, Notes(str(path)))
         reading = replace(reading, frame=frame.assign(time=times))
     return reading
+
+
+def _refuse_summary(document: Document) -> None:
+    """Name a download of monthly or daily figures, which looks like a weather file and is not.
+
+    Any other table with dates is known later, by its step.
+    """
+    signs = [(document.find(_DAILY_HEADER), "daily values")]
+    if document.text.count("\n") <= _MOST_MONTHLY_LINES:
+        signs += [(document.find(header), what) for header, what in _HEADERS]
+        months = {
+            found[0]: i for i, row in enumerate(document.head) if (found := _MONTH.match(row))
+        }
+        if len(months) >= 12:
+            signs.append((min(months.values()), _MONTHLY))
+    for row, what in signs:
+        if row is not None:
+            message = f"This download has {what}; hourly or finer records are needed."
+            raise document.refusal(message, HOURLY_REMEDY, row)

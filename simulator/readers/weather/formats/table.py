@@ -13,10 +13,10 @@ from simulator.readers.table.columns.units import UNITS, convert, converts, need
 from simulator.readers.table.notes import Notes
 from simulator.readers.table.reader import Table, read_table
 from simulator.readers.table.time.zones import localise
+from simulator.readers.weather.components import has_horizontal
 from simulator.readers.weather.formats.document import Document
 from simulator.readers.weather.formats.legend import Legend
 from simulator.readers.weather.reading import HORIZONTAL, Reading
-from simulator.readers.weather.values import has_horizontal
 from simulator.readers.weather.year import TYPICAL_YEAR, fixed_zone
 from simulator.scenario.schema.files import TableOptions
 
