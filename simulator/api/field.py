@@ -36,7 +36,7 @@ class DegradationResult(Output[Degradation]):
 
     @property
     def ageing_pct_per_year(self) -> float:
-        """The steady loss, without dirt and sudden changes: what `ageing: FILE` takes."""
+        """The steady loss, without soiling and sudden changes: what `ageing: FILE` takes."""
         return self._study.ageing.rate.rate_pct_per_year
 
     @property
@@ -46,12 +46,12 @@ class DegradationResult(Output[Degradation]):
 
     @property
     def soiling_loss_pct(self) -> float | None:
-        """The share of the energy that dirt took; None for energy alone, which cannot show it."""
+        """The share of energy lost to soiling; None for energy alone, which cannot show it."""
         return self._study.ageing.soiling_loss_pct
 
     @property
     def total_loss_pct(self) -> float | None:
-        """From the first year to the last, with lasting steps but without dirt."""
+        """From the first year to the last, with lasting steps but without soiling."""
         total = self._study.total_loss
         return total.rate_pct_per_year if total else None
 
@@ -62,7 +62,7 @@ class DegradationResult(Output[Degradation]):
 
     @property
     def rate_pct_per_year(self) -> float:
-        """By the year-on-year method, which counts dirt too."""
+        """By the year-on-year method, which counts soiling too."""
         return self._study.rate.rate_pct_per_year
 
     @property
@@ -77,7 +77,7 @@ class DegradationResult(Output[Degradation]):
 
     @property
     def reliable(self) -> bool:
-        """False if one of the warnings casts doubt on the rate."""
+        """False if one of the warnings makes the rate unreliable."""
         return self._study.is_reliable
 
     @property
@@ -122,7 +122,7 @@ class IvResult(Output[IvSurvey]):
 def degradation(
     path: str | Path | Iterable[str | Path], *, progress: Progress | None = None, **options: Any
 ) -> DegradationResult:
-    """The ageing that monitoring data shows. `path` is a file or a folder, or a list of them.
+    """The degradation that monitoring data shows. `path` is a file or a folder, or a list of them.
 
     `options` are those of `pvdefect degradation`, such as `power_pct_per_k=-0.45` or
     `columns={"power": "P total"}`. Raises InputError if the data can give no rate.

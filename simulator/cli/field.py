@@ -95,7 +95,7 @@ def degradation(
     seed: Annotated[int | None, _option("N", "Seeds the bootstrap.  [default: 0]")] = None,
     table: TableFlags,
 ) -> None:
-    """Measure ageing and dirt from monitoring data."""
+    """Measure degradation and soiling from monitoring data."""
     options = _api_options(locals())
     from simulator.api import field
 

@@ -18,7 +18,7 @@ def daily_mean(values: pd.Series, readings: pd.DataFrame) -> pd.Series:
 
 
 def daily_robust_mean(values: pd.Series, readings: pd.DataFrame) -> pd.Series:
-    """The same without each day's own outliers. Days that are odd as a whole stay, dirty or not."""
+    """The same without each day's own outliers. Wholly odd days stay, soiled or not."""
     distance = (values / values.groupby(readings["day"]).transform("median") - 1).abs()
     return daily_mean(values.where(distance <= OUTLIER_MEDIANS * distance.median()), readings)
 

@@ -58,9 +58,9 @@ class Rate:
 class Bootstrap:
     """Resamples whole seasons: runs of about two months of the calendar, with all their years.
 
-    Drawing single days would miss two things. Weather and dirt make neighbouring days alike, which
-    widens the true interval, and each day ends one year-on-year pair and starts the next, which
-    narrows it. A seasonal block holds both.
+    Drawing single days would miss two things. Weather and soiling make neighbouring days alike,
+    which widens the true interval, and each day ends one year-on-year pair and starts the next,
+    which narrows it. A seasonal block holds both.
     """
 
     confidence_pct: float = 95

@@ -33,21 +33,21 @@ def drop_duplicates(readings: pd.DataFrame) -> pd.DataFrame:
 
 
 def on_solar_clock(readings: pd.DataFrame) -> tuple[pd.DataFrame, tuple[ClockChange, ...]]:
-    """Adds each reading's solar `day` and its `hours_from_noon`, found from the light alone.
+    """Adds each reading's solar `day` and its `hours_from_noon`, found from the irradiance alone.
 
     Noon is midway between dawn and dusk, so no zone or place is needed, and daylight saving or
     a reset clock moves nothing.
     """
-    light = readings["poa_global"].clip(0, 1500).fillna(0).to_numpy()
+    poa_global = readings["poa_global"].clip(0, 1500).fillna(0).to_numpy()
     hours = (readings.index - readings.index[0].normalize()) / pd.Timedelta(hours=1)
     hours = np.asarray(hours, dtype=float)
-    lit = light > DAWN_W_M2
+    lit = poa_global > DAWN_W_M2
 
-    day = np.floor((hours - usual_noon(hours[lit], light[lit]) + 12) / 24).astype(np.int64)
+    day = np.floor((hours - usual_noon(hours[lit], poa_global[lit]) + 12) / 24).astype(np.int64)
     hour = hours - 24 * day
 
-    # With the light capped, clouds hardly count, and an hour of twilight counts in part.
-    weight = np.minimum(light[lit], DAYLIGHT_W_M2)
+    # With the irradiance capped, clouds hardly count, and an hour of twilight counts in part.
+    weight = np.minimum(poa_global[lit], DAYLIGHT_W_M2)
     by_day = pd.DataFrame(
         {"hour": hour[lit], "weight": weight, "moment": weight * hour[lit]}
     ).groupby(day[lit])
@@ -64,13 +64,13 @@ def on_solar_clock(readings: pd.DataFrame) -> tuple[pd.DataFrame, tuple[ClockCha
     return placed, _changes(noon, start, float(np.median(np.diff(hours))))
 
 
-def usual_noon(hours: Floats, light: Floats) -> float:
-    """The hour about which the light is centred.
+def usual_noon(hours: Floats, poa_global: Floats) -> float:
+    """The hour about which the irradiance is centred.
 
     A day must not be cut in two where stamps are in UTC and the plant is far from Greenwich.
     """
     turn = hours * 2 * np.pi / 24
-    return float(np.arctan2(light @ np.sin(turn), light @ np.cos(turn)) * 12 / np.pi % 24)
+    return float(np.arctan2(poa_global @ np.sin(turn), poa_global @ np.cos(turn)) * 12 / np.pi % 24)
 
 
 def angle_of_incidence(

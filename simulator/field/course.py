@@ -1,4 +1,4 @@
-"""The course of a plant's performance: its ageing, and all that is not ageing."""
+"""The course of a plant's performance: its degradation, and all that is not degradation."""
 
 from dataclasses import dataclass, replace
 
@@ -12,14 +12,14 @@ from simulator.field.routes.prepared import ENERGY, Prepared
 from simulator.field.steps import Spell, Step, cleanings_of, remaining_share, spells_of, steps_of
 from simulator.field.trend import years_since_start
 
-LITTLE_DIRT_PCT = 1.0
+LITTLE_SOILING_PCT = 1.0
 CERTAIN_ERRORS = 3.5
 DIMMING_ERRORS = 1.5
 
 
 @dataclass(frozen=True)
 class Ageing:
-    """The steady loss, apart from dirt, steps and faults that passed."""
+    """The steady loss, apart from soiling, steps and faults that passed."""
 
     rate: Rate
     rate_as_told: Rate
@@ -41,15 +41,15 @@ class Ageing:
         return daily / self.separation.passing_share(daily.index)
 
     def lasting_course(self, daily: pd.Series) -> pd.Series:
-        """The ageing and the lasting steps alone, at the level of the clean plant."""
+        """The degradation and the lasting steps alone, at the level of the clean plant."""
         line = 1 - self.rate.rate_pct_per_year / 100 * (years_since_start(daily.index) - 0.5)
         share = line * remaining_share(daily.index, tuple(s for s in self.steps if s.is_lasting))
         return pd.Series(share * (self.without_passing(daily) / share).median(), daily.index)
 
 
 def find_ageing(prepared: Prepared, yearly: Rate | None, confidence_pct: float) -> Ageing:
-    """Where a sensor's days hold little to set apart, the usual `yearly` rate is the ageing."""
-    days = weigh_days(prepared.sound, prepared.light)
+    """Where a sensor's days hold little to set apart, the usual `yearly` rate is used."""
+    days = weigh_days(prepared.valid, prepared.irradiation)
     found = separate(days, prepared.allowance, confidence_pct, prepared.route is not ENERGY)
     ageing = Ageing(
         found.rate,
@@ -57,7 +57,7 @@ def find_ageing(prepared: Prepared, yearly: Rate | None, confidence_pct: float) 
         None if prepared.route is ENERGY else found.soiling_loss_pct,
         *(cleanings_of(found), steps_of(found), spells_of(found), found),
     )
-    is_tidy = not (ageing.steps or ageing.spells) and found.soiling_loss_pct < LITTLE_DIRT_PCT
+    is_tidy = not (ageing.steps or ageing.spells) and found.soiling_loss_pct < LITTLE_SOILING_PCT
     if yearly and prepared.route.has_sensor and is_tidy and days.spacing_days < 7:
         value = yearly.rate_pct_per_year
         if (

@@ -16,8 +16,8 @@ def datasheet_of(equipment: Equipment) -> Datasheet:
     curves = pvsystem.singlediode(*module.diode_parameters(STC_W_M2, [STC_C, STC_C + 10]).T)
 
     def pct_per_k(values: Floats) -> float:
-        cool, warm = values
-        return float(100 * (warm / cool - 1) / 10)
+        cool, hot = values
+        return float(100 * (hot / cool - 1) / 10)
 
     # A library's values are taken as they are, without the checks on typed ones.
     return Datasheet.model_construct(

@@ -13,18 +13,18 @@ from simulator.field.aggregate import daily_mean
 from simulator.field.bootstrap import Bootstrap, Rate
 from simulator.field.clock import ClockChange
 from simulator.field.course import Ageing, allowing_for_drift, find_ageing
-from simulator.field.doubts import (
-    disagreements,
-    doubts_about_rate,
-    lesser_doubts,
-    refuse_implausible,
-)
 from simulator.field.drift import Drift
 from simulator.field.filters import Filtered, Removal
 from simulator.field.fleet import Fleet
 from simulator.field.grimstad import Grimstad, analyse_iv_log
 from simulator.field.normalise import Coefficients, at_25_c, choose_coefficients
 from simulator.field.parts import Part, measure_parts, warnings_about
+from simulator.field.reliability import (
+    disagreements,
+    lesser_warnings,
+    rate_warnings,
+    refuse_implausible,
+)
 from simulator.field.routes.choose import prepare
 from simulator.field.routes.prepared import Prepared, Route
 from simulator.field.steps import Step, diagnose_steps, rate_between_steps, remaining_share
@@ -59,9 +59,9 @@ class Degradation:
     route: Route
     ageing: Ageing
     total_loss: Rate | None
-    """From the first year to the last [%], with lasting steps but without dirt."""
+    """From the first year to the last [%], with lasting steps but without soiling."""
     by_sensor: Rate | None
-    """The ageing by the file's own sensor, where a weather file took its place."""
+    """The degradation by the file's own sensor, where a weather file took its place."""
     parts: tuple[Part, ...]
     price_per_kwh: float
     year_on_year: YearOnYear
@@ -85,7 +85,7 @@ class Degradation:
     understood: tuple[str, ...]
     warnings: tuple[Problem, ...] = ()
     doubts: tuple[Problem, ...] = ()
-    """Those of the warnings that cast doubt on the rate."""
+    """Those of the warnings that make the rate unreliable."""
 
     @property
     def is_reliable(self) -> bool:
@@ -93,7 +93,7 @@ class Degradation:
 
     @property
     def rate(self) -> Rate:
-        """Year-on-year, which holds dirt and all else that changes slowly."""
+        """Year-on-year, which holds soiling and all else that changes slowly."""
         return self.year_on_year.rate
 
     @property
@@ -173,7 +173,12 @@ def _measure(
         parts = measure_parts(fleet, monitoring, ageing_of, options.confidence_pct, progress)
 
     left_out: dict[str, str] = {}
-    warnings = [*summed.warnings, *lesser_doubts(prepared), *scale_warnings, *warnings_about(parts)]
+    warnings = [
+        *summed.warnings,
+        *lesser_warnings(prepared),
+        *scale_warnings,
+        *warnings_about(parts),
+    ]
 
     def attempt(
         name: str, needs: str, columns: set[str], method: Callable[[Filtered], Method]
@@ -192,7 +197,7 @@ def _measure(
         "vestby",
         "power, irradiance and temperature through the day",
         set(),
-        lambda found: minimise_uncertainty(found.sound, bootstrap),
+        lambda found: minimise_uncertainty(found.valid, bootstrap),
     )
     result = Degradation(
         file=monitoring.file,
@@ -216,7 +221,7 @@ def _measure(
             "grimstad",
             "Isc and Voc through the day",
             {"isc", "voc"},
-            lambda found: analyse_iv_log(found.sound, coefficients, bootstrap),
+            lambda found: analyse_iv_log(found.valid, coefficients, bootstrap),
         ),
         suns_vmp=attempt(
             "suns_vmp",
@@ -237,15 +242,15 @@ def _measure(
         understood=(*summed.understood, *prepared.understood),
     )
     doubts = (
-        *summed.doubts,
-        *doubts_about_rate(result.ageing.rate, result.filter_spread_pct_per_year, prepared),
+        *summed.rate_warnings,
+        *rate_warnings(result.ageing.rate, result.filter_spread_pct_per_year, prepared),
         *disagreements(ageing, yearly.rate, line, by_sensor),
     )
     return replace(result, warnings=(*doubts, *warnings), doubts=doubts)
 
 
 def _with_total(monitoring: Monitoring, fleet: Fleet) -> Monitoring:
-    power, warnings, doubts = fleet.total()
+    power, warnings, of_rate = fleet.total()
     readings = monitoring.readings.assign(power=power.reindex(monitoring.readings.index))
     told = "The plant is the sum of its parts. One that is down counts for its usual share."
     return replace(
@@ -253,15 +258,15 @@ def _with_total(monitoring: Monitoring, fleet: Fleet) -> Monitoring:
         readings=readings.loc[power.first_valid_index() : power.last_valid_index()],
         understood=(*monitoring.understood, told),
         warnings=(*monitoring.warnings, *warnings),
-        doubts=(*monitoring.doubts, *doubts),
+        rate_warnings=(*monitoring.rate_warnings, *of_rate),
     )
 
 
 def _total_loss(
     daily: pd.Series, ageing: Ageing, prepared: Prepared, bootstrap: Bootstrap
 ) -> Rate | None:
-    of_dirt = ageing.rate.standard_error_pct_per_year * bool(ageing.cleanings)
-    error = max(prepared.unseen_error, of_dirt, prepared.allowance.trend_pct_per_year)
+    of_soiling = ageing.rate.standard_error_pct_per_year * bool(ageing.cleanings)
+    error = max(prepared.unseen_error, of_soiling, prepared.allowance.trend_pct_per_year)
     lasting = ageing.without_passing(daily.dropna())
     try:
         return total_loss(lasting, bootstrap).widened(error * years_apart(lasting))
@@ -296,14 +301,14 @@ def _in_percent(
 def _daily_voltage(filtered: Filtered | None, coefficients: Coefficients) -> pd.Series | None:
     if filtered is None or "dc_voltage" not in filtered.kept or not is_tracked(filtered.kept):
         return None
-    # In good light the voltage hardly depends on it, and carries power's loss with temperature.
+    # At high irradiance the voltage hardly depends on it, and has power's temperature loss.
     bright = filtered.kept[filtered.kept["poa_global"] > 400]
     pct_per_k = coefficients.power_pct_per_k
     return daily_mean(at_25_c(bright["dc_voltage"], bright["temp_cell"], pct_per_k), bright)
 
 
 def _only_wear(readings: pd.DataFrame, ageing: Ageing, steps: tuple[Step, ...]) -> pd.DataFrame:
-    """Suns-Vmp would take dirt or a lost string for dim cells, a lost substring for worn ones."""
+    """Suns-Vmp would take soiling, a lost string or a lost substring for degraded cells."""
     for spell in ageing.spells:
         readings = readings[~readings["day"].between(spell.start, spell.end, inclusive="left")]
     in_voltage = tuple(step for step in steps if step.is_lasting and step.in_voltage)

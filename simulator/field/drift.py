@@ -53,17 +53,17 @@ def sensor_drift(readings: pd.DataFrame, bootstrap: Bootstrap) -> Drift | None:
     return _drift_of(_without_season(_clear_noons(readings)), bootstrap)
 
 
-def drift_in_totals(light: pd.Series, bootstrap: Bootstrap) -> Drift | None:
+def drift_in_totals(irradiation: pd.Series, bootstrap: Bootstrap) -> Drift | None:
     """From the clearest days of daily totals. Longer ones show only what the weather cannot do."""
-    light = light[light > 0]
-    if light.index.to_series().diff().median() <= DAY:
-        return _drift_of(_without_season(clearest_days(light)), bootstrap)
-    season, _ = season_and_trend(np.log(light))
+    irradiation = irradiation[irradiation > 0]
+    if irradiation.index.to_series().diff().median() <= DAY:
+        return _drift_of(_without_season(clearest_days(irradiation)), bootstrap)
+    season, _ = season_and_trend(np.log(irradiation))
     try:
-        rate = least_squares(light / np.exp(season), bootstrap)
+        rate = least_squares(irradiation / np.exp(season), bootstrap)
     except TooLittleDataError:
         return None
-    return replace(_judged(rate, light, WEATHER_VARIATION_PCT), can_be_corrected=False)
+    return replace(_judged(rate, irradiation, WEATHER_VARIATION_PCT), can_be_corrected=False)
 
 
 def clearest_days(daily: pd.Series) -> pd.Series:
@@ -130,15 +130,15 @@ def _clear_noons(readings: pd.DataFrame) -> pd.Series:
     midday = readings[readings["hours_from_noon"].abs() <= MIDDAY_HOURS]
     midday = midday[midday["poa_global"].between(100, 1500)]
     day, dates = pd.factorize(midday["day"])
-    hours, light = midday["hours_from_noon"].to_numpy(), midday["poa_global"].to_numpy()
+    hours, irradiance = midday["hours_from_noon"].to_numpy(), midday["poa_global"].to_numpy()
 
     # A parabola through each day, all days at once, by the normal equations.
     moments = np.array([np.bincount(day, hours**power) for power in range(5)]).T
-    sums = np.array([np.bincount(day, light * hours**power) for power in range(3)]).T
+    sums = np.array([np.bincount(day, irradiance * hours**power) for power in range(3)]).T
     count = moments[:, 0]
     normal = moments[:, np.add.outer(np.arange(3), np.arange(3))] + 1e-9 * np.eye(3)
     arc = np.linalg.solve(normal, sums[..., None])[..., 0]
-    squares = np.bincount(day, light**2) - (arc * sums).sum(axis=1)
+    squares = np.bincount(day, irradiance**2) - (arc * sums).sum(axis=1)
     roughness = np.sqrt(np.maximum(squares, 0) / np.maximum(count - 3, 1)) / (sums[:, 0] / count)
 
     whole = count >= max(MIN_READINGS, 0.8 * np.median(count) if len(count) else 0)

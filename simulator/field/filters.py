@@ -9,8 +9,8 @@ import pandas as pd
 from simulator.field.aggregate import LEVEL_WINDOW, against_local_level
 from simulator.field.seasons import by_calendar
 
-LOW_LIGHT_W_M2 = 200
-HIGH_LIGHT_W_M2 = 1200
+LOW_IRRADIANCE_W_M2 = 200
+HIGH_IRRADIANCE_W_M2 = 1200
 TEMPERATURE_RANGE_C = (-50, 110)
 OUTAGE_SHARE = 0.1
 FAULT_MULTIPLE = 1.5
@@ -49,9 +49,9 @@ class Tally:
 
 @dataclass(frozen=True)
 class Filtered:
-    """`sound` has passed every filter but the last, for snow and shade; `kept` has passed all."""
+    """`valid` has passed every filter but the last, for snow and shade; `kept` has passed all."""
 
-    sound: pd.DataFrame
+    valid: pd.DataFrame
     kept: pd.DataFrame
     removals: tuple[Removal, ...]
     faulty_days: pd.DatetimeIndex
@@ -59,13 +59,13 @@ class Filtered:
 
     @property
     def clean_days(self) -> pd.DataFrame:
-        """All sound readings of the days that were mostly kept.
+        """All valid readings of the days that were mostly kept.
 
-        For methods with a filter of their own: a shunt's mark is a low ratio in dim light, and
-        the last filter would trim just that.
+        For methods with a filter of their own: a shunt's mark is a low ratio at low irradiance,
+        and the last filter would trim just that.
         """
-        kept = pd.Series(self.sound.index.isin(self.kept.index), self.sound.index)
-        return self.sound[kept.groupby(self.sound["day"]).transform("mean") > 0.5]
+        kept = pd.Series(self.valid.index.isin(self.kept.index), self.valid.index)
+        return self.valid[kept.groupby(self.valid["day"]).transform("mean") > 0.5]
 
 
 def apply_filters(readings: pd.DataFrame) -> Filtered:
@@ -74,8 +74,8 @@ def apply_filters(readings: pd.DataFrame) -> Filtered:
     remove = tally.remove
     remove(
         "low_light",
-        f"Night, or irradiance under {LOW_LIGHT_W_M2} W/m²",
-        lambda r: r["poa_global"] < LOW_LIGHT_W_M2,
+        f"Night, or irradiance under {LOW_IRRADIANCE_W_M2} W/m²",
+        lambda r: r["poa_global"] < LOW_IRRADIANCE_W_M2,
     )
     remove(
         "missing",
@@ -85,10 +85,10 @@ def apply_filters(readings: pd.DataFrame) -> Filtered:
     remove(
         "out_of_range",
         "Irradiance over {} W/m², or cells outside {} to {} °C".format(
-            HIGH_LIGHT_W_M2, *TEMPERATURE_RANGE_C
+            HIGH_IRRADIANCE_W_M2, *TEMPERATURE_RANGE_C
         ),
         lambda r: (
-            (r["poa_global"] > HIGH_LIGHT_W_M2) | ~r["temp_cell"].between(*TEMPERATURE_RANGE_C)
+            (r["poa_global"] > HIGH_IRRADIANCE_W_M2) | ~r["temp_cell"].between(*TEMPERATURE_RANGE_C)
         ),
     )
     remove(
@@ -98,7 +98,7 @@ def apply_filters(readings: pd.DataFrame) -> Filtered:
     limit = clipping_limit(tally.left["power"])
     remove(
         "clipping",
-        "Enough light to reach the power limit" if limit else "No power limit was found",
+        "Enough irradiance to reach the power limit" if limit else "No power limit was found",
         lambda r: _is_clipped(r, limit),
     )
     remove("stuck_power", "Power repeats one value", lambda r: r["stuck_power"])
@@ -111,7 +111,7 @@ def remove_faults(tally: Tally) -> pd.DatetimeIndex:
     before = tally.left["day"]
     tally.remove(
         "sensor_fault",
-        f"Days with over {FAULT_MULTIPLE} times the usual output for their light",
+        f"Days with over {FAULT_MULTIPLE} times the usual output for their irradiance",
         _is_sensor_fault,
     )
     faulty = pd.DatetimeIndex(before.unique()).difference(tally.left["day"].unique())
@@ -120,13 +120,13 @@ def remove_faults(tally: Tally) -> pd.DatetimeIndex:
 
 
 def remove_snow_and_shade(tally: Tally, faulty_days: pd.DatetimeIndex) -> Filtered:
-    sound = tally.left
+    valid = tally.left
     tally.remove(
         "snow_and_shade",
         f"Over {IQR_WIDTH} interquartile ranges outside the quartiles, about the 3-month median",
         lambda r: is_outlier(r["performance"], r),
     )
-    return Filtered(sound, tally.left, tuple(tally.removals), faulty_days)
+    return Filtered(valid, tally.left, tuple(tally.removals), faulty_days)
 
 
 def is_stuck(values: pd.Series) -> pd.Series:
@@ -158,7 +158,7 @@ def clipping_limit(power: pd.Series) -> float | None:
 def _is_clipped(readings: pd.DataFrame, limit: float | None) -> pd.Series:
     if limit is None:
         return pd.Series(False, readings.index)
-    # Judging by the light, not the power alone, keeps the same conditions in every year.
+    # Judging by the irradiance, not the power alone, keeps the same conditions in every year.
     free = readings["power"] < 0.98 * limit
     usual = readings["performance"][free].median()
     return ~free | (readings["power"] * usual / readings["performance"] > 0.98 * limit)
@@ -190,7 +190,7 @@ def _is_loose(readings: pd.DataFrame) -> pd.Series:
     """Days on which the module warms by under a third of what it usually does."""
     if "temp_module" not in readings or "temp_air" not in readings:
         return pd.Series(False, readings.index)
-    warming = (readings["temp_module"] - readings["temp_air"]) / readings["poa_global"]
-    daily = warming.groupby(readings["day"]).transform("median")
+    temp_rise = (readings["temp_module"] - readings["temp_air"]) / readings["poa_global"]
+    daily = temp_rise.groupby(readings["day"]).transform("median")
     usual = daily.quantile(0.75)
     return (daily < usual / 3) & (usual > 0.01)

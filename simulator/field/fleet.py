@@ -20,7 +20,7 @@ SILENT = 30 * DAY
 class Total(NamedTuple):
     power: pd.Series
     warnings: tuple[Problem, ...] = ()
-    doubts: tuple[Problem, ...] = ()
+    rate_warnings: tuple[Problem, ...] = ()
 
 
 class Fleet:
@@ -38,7 +38,7 @@ class Fleet:
         self.relative = self._against_neighbours(shares, best[:, 0] > BRIGHT_SHARE)
 
     def _against_neighbours(self, shares: Floats, bright: Bools) -> pd.DataFrame:
-        """Each day's output over that of the middle one of the others, in unclipped light."""
+        """Each day's output over that of the middle one of the others, in unclipped irradiance."""
         shares, dates = np.where(self.is_down, np.nan, shares)[bright], self.dates[bright]
         limits = [clipping_limit(pd.Series(column).dropna()) or np.inf for column in shares.T]
         free = ~(shares > 0.98 * np.array(limits)).any(axis=1)
@@ -49,7 +49,7 @@ class Fleet:
         mean = np.nansum(shares, axis=1, keepdims=True) / known.sum(axis=1, keepdims=True)
         own, all_ = (pd.DataFrame(v, dates, self.power.columns) for v in (shares, known * mean))
         self.days = own.groupby(level=0).sum().replace(0, np.nan) / all_.groupby(level=0).sum()
-        self.light = pd.Series(mean[:, 0], dates).groupby(level=0).sum()
+        self.irradiation = pd.Series(mean[:, 0], dates).groupby(level=0).sum()
         levelled = self.days / self.days.median()
         # A neighbour that goes its own way would pull the middle a little with it.
         apart = levelled.div(levelled.median(axis=1), axis=0).resample("QS").median().std()
@@ -79,12 +79,12 @@ class Fleet:
         try:
             require_two_years(pd.Series(1.0, most))
         except InputError:
-            doubt = Problem(
+            warning = Problem(
                 f"Most of the plant is logged only from {dates}. At other times its output is "
                 "estimated from the parts that were logged.",
                 "Go by the rate of each part.",
             )
-            return Total(total, doubts=(doubt,))
+            return Total(total, rate_warnings=(warning,))
         message = f"The plant's rate is that of {dates}, when most of its parts were logged."
         return Total(total.where((self.dates >= first) & (self.dates <= last)), (Problem(message),))
 

@@ -1,4 +1,4 @@
-"""Degradation, hot-spot verdicts and the warranty from I-V and infrared results (Takyi 2017)."""
+"""Degradation, hot-spot classes and the warranty from I-V and infrared results (Takyi 2017)."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -117,8 +117,8 @@ def survey_modules(
     warranted = None if np.isnan(line) else line
     first = (first[:0] if from_nameplate else first).reindex(measured.index)
     losses = _losses(measured, first, rating, options.age_years)
-    modules = _with_verdicts(losses, options, warranted)
-    warnings += [replace(doubt, file=table.file) for doubt in _doubts(modules, options)]
+    modules = _classified(losses, options, warranted)
+    warnings += [replace(warning, file=table.file) for warning in _warnings(modules, options)]
     return IvSurvey(
         file=table.file,
         options=options,
@@ -183,9 +183,7 @@ def _losses(
     )
 
 
-def _with_verdicts(
-    modules: pd.DataFrame, options: IvOptions, warranted: float | None
-) -> pd.DataFrame:
+def _classified(modules: pd.DataFrame, options: IvOptions, warranted: float | None) -> pd.DataFrame:
     """Over 20 K is defective; 10 to 20 K is if the power has also fallen more than is allowed."""
     difference = modules["temperature_difference_k"]
     medium, strong = difference >= HOT_SPOT_LIMITS_K[0], difference > HOT_SPOT_LIMITS_K[1]
@@ -213,7 +211,7 @@ def _tolerance_case(
     return ToleranceCase(offset_pct, rated, float(rates.mean()), rates, tuple(too_fast))
 
 
-def _doubts(modules: pd.DataFrame, options: IvOptions) -> Iterator[Problem]:
+def _warnings(modules: pd.DataFrame, options: IvOptions) -> Iterator[Problem]:
     rate = modules["rate_pct_per_year"].mean()
     years = modules["years_since_first"].fillna(options.age_years).median()
     if modules["years_since_first"].max() > options.age_years + 1:
@@ -230,7 +228,7 @@ def _doubts(modules: pd.DataFrame, options: IvOptions) -> Iterator[Problem]:
         )
     if rate < 0 or rate > FASTEST_USUAL_PCT_PER_YEAR:
         yield Problem(
-            f"A mean loss of {rate:.1f} % a year is implausible for ageing alone.",
+            f"A mean loss of {rate:.1f} % a year is implausible for degradation alone.",
             "Check the rated power, the age, and that the values are at STC.",
         )
     for name, flag in (("isc", "--rated-isc-a"), ("voc", "--rated-voc-v")):

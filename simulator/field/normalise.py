@@ -42,18 +42,18 @@ def choose_coefficients(options: MeasurementOptions, module: Datasheet | None) -
 
 def cell_temperature(readings: pd.DataFrame) -> tuple[pd.Series, str | None]:
     """The cells' temperature [°C] by King et al. 2004, and how it was found; None if it was not."""
-    light = readings["poa_global"].clip(lower=0)
+    irradiance = readings["poa_global"].clip(lower=0)
     if "temp_cell" in readings:
         return readings["temp_cell"], "as logged"
     if "temp_module" in readings:
         cell = temperature.sapm_cell_from_module(
-            readings["temp_module"], light, OPEN_RACK["deltaT"]
+            readings["temp_module"], irradiance, OPEN_RACK["deltaT"]
         )
         return cell, "the module's back plus 3 K at 1000 W/m²"
     if "temp_air" in readings:
         wind = readings.get("wind_speed", pd.Series(USUAL_WIND_M_S, readings.index))
         wind = wind.where(wind.between(0, 60), USUAL_WIND_M_S)
-        cell = temperature.sapm_cell(light, readings["temp_air"], wind, **OPEN_RACK)
+        cell = temperature.sapm_cell(irradiance, readings["temp_air"], wind, **OPEN_RACK)
         return cell, "modelled from air temperature, for an open rack"
     return pd.Series(STC_C, readings.index), None
 
@@ -65,8 +65,12 @@ def at_25_c(values: pd.Series, temp_cell: pd.Series, pct_per_k: float) -> pd.Ser
 
 def at_stc(values: pd.Series, readings: pd.DataFrame, pct_per_k: float) -> pd.Series:
     """A power or a current at 1000 W/m² and 25 °C. Over the nameplate, power gives the PR."""
-    light = readings["poa_global"]
-    return at_25_c(values, readings["temp_cell"], pct_per_k) * STC_W_M2 / light.where(light > 0)
+    irradiance = readings["poa_global"]
+    return (
+        at_25_c(values, readings["temp_cell"], pct_per_k)
+        * STC_W_M2
+        / irradiance.where(irradiance > 0)
+    )
 
 
 def translate_to_stc(readings: pd.DataFrame, coefficients: Coefficients) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""Each inverter, input or string: its own ageing, and how it stands to its neighbours."""
+"""Each inverter, input or string: its own degradation, and how it stands to its neighbours."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -105,7 +105,7 @@ def _from_start(ageing: Rate, years_late: float) -> Rate:
 def _compared(part: Part, fleet: Fleet, confidence_pct: float) -> Part:
     relative = fleet.relative[part.name].dropna()
     require_two_years(relative.reindex(fleet.dates.unique()))
-    found = separate(weigh_days(relative, fleet.light), NEIGHBOURS, confidence_pct)
+    found = separate(weigh_days(relative, fleet.irradiation), NEIGHBOURS, confidence_pct)
     steps = tuple(step for step in steps_of(found) if step.is_lasting)
     years, rate = found.days.years[-1], found.rate.rate_pct_per_year / 100
     left = np.prod([1 - step.loss_pct / 100 for step in steps])

@@ -28,7 +28,7 @@ class Step:
     in_voltage: bool | None = None
     likely_cause: str = ""
     is_lasting: bool = True
-    """False for a loss that is mended later, and for its mending."""
+    """False for a loss that is repaired later, and for its repair."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Spell:
     def likely_cause(self) -> str:
         if self.loss_pct < 0:
             return "A sensor that read too little for a time"
-        return "A fault that was mended, snow, or a sensor that read too much"
+        return "A fault that was repaired, snow, or a sensor that read too much"
 
 
 def steps_of(separation: Separation) -> tuple[Step, ...]:
@@ -98,7 +98,7 @@ def rate_between_steps(
     """Year-on-year from pairs with no step between them; None without steps or such pairs."""
     if not steps:
         return None
-    # After a lost string the same ageing is a smaller share of the first year's output.
+    # After a lost string the same degradation is a smaller share of the first year's output.
     levelled = daily / remaining_share(daily.index, steps)
     try:
         return year_on_year_of_part(levelled, bootstrap, [step.date for step in steps]).rate
@@ -136,7 +136,7 @@ def _cause(step: Step, options: MonitoringOptions) -> str:
     if strings:
         return f"{strings} of {options.strings} strings open"
     if step.in_voltage is False:
-        return "Current fell: an open string, new shade or dirt, or a changed sensor"
+        return "Current fell: an open string, new shade or soiling, or a changed sensor"
     if options.strings == 1 and options.modules_per_string:
         substrings = whole_number(3 * options.modules_per_string)
         if substrings:

@@ -1,4 +1,4 @@
-"""Holds the module's thermometer against the air and the light, and does without a bad one."""
+"""Holds the module's thermometer against the air and the irradiance, and does without a bad one."""
 
 from dataclasses import dataclass
 
@@ -6,19 +6,19 @@ import numpy as np
 import pandas as pd
 
 from simulator.errors import InputError, Problem
-from simulator.field.filters import LOW_LIGHT_W_M2, TEMPERATURE_SENSORS, is_stuck
+from simulator.field.filters import LOW_IRRADIANCE_W_M2, TEMPERATURE_SENSORS, is_stuck
 from simulator.field.normalise import cell_temperature
 from simulator.field.seasons import by_calendar, season_and_trend
 from simulator.field.trend import YEAR
 from simulator.readers.table.notes import option
 
-SEASONAL = "modelled from the light and the usual warmth of the season"
+SEASONAL = "modelled from irradiance and the usual temperature of the season"
 COLDEST_C = -50
 HOTTEST_C = {"temp_cell": 90, "temp_module": 90, "temp_air": 58}
 # A shorter fault costs only its own days, which the filters remove.
 MOST_FAILED_SHARE = 0.15
 DARK_W_M2 = 20
-WARMING_K_PER_W_M2 = 0.028
+RISE_K_PER_W_M2 = 0.028
 # Windy and calm years differ by a kelvin or so. Without the air's temperature, warm ones add more.
 LARGEST_CHANGE_K = {True: 3.0, False: 5.0}
 SMALLEST_TREND_K_PER_YEAR = 0.25
@@ -41,7 +41,9 @@ class Thermometers:
         return values, SEASONAL if self.is_seasonal else source
 
 
-def check_thermometers(readings: pd.DataFrame, sunny_w_m2: float = LOW_LIGHT_W_M2) -> Thermometers:
+def check_thermometers(
+    readings: pd.DataFrame, sunny_w_m2: float = LOW_IRRADIANCE_W_M2
+) -> Thermometers:
     """Needs `day`. One thermometer serves for the whole record: a change would make a step."""
     sunny = (readings["poa_global"] >= sunny_w_m2) & readings["power"].notna()
     logged = [name for name in TEMPERATURE_SENSORS if name in readings and sunny.any()]
@@ -66,10 +68,12 @@ def check_thermometers(readings: pd.DataFrame, sunny_w_m2: float = LOW_LIGHT_W_M
     best = min(logged, key=failed.__getitem__, default=None)
     is_seasonal = False
     if kept:
-        instead = "the air and the light stand in" if kept == "temp_air" else f"{kept} stands in"
+        instead = f"{kept} is used instead"
+        if kept == "temp_air":
+            instead = "the cell temperature is modelled from air temperature and irradiance"
     elif best and failed[best] < 1 - MOST_FAILED_SHARE:
         readings["temp_air"] = _usual_air(good[best], readings, best != "temp_air")
-        instead, is_seasonal = "the light and the usual warmth of the season stand in", True
+        instead, is_seasonal = f"the cell temperature is {SEASONAL}", True
     else:
         instead = "nothing is corrected for temperature"
     warnings = [
@@ -99,23 +103,23 @@ def _credible(values: pd.Series, sunny: pd.Series) -> pd.Series:
 def _against_air(
     module: pd.Series, air: pd.Series | None, readings: pd.DataFrame, sunny: pd.Series
 ) -> tuple[str | None, float]:
-    """What is wrong with the module's warming in the sun, if anything, and its trend [K/year]."""
+    """What is wrong with the module's temperature rise, if anything, and its trend [K/year]."""
     has_air = air is not None
     if air is None:
         dark = module.where(readings["poa_global"] < DARK_W_M2).groupby(readings["day"])
         air = dark.transform("mean")
         if air[sunny].isna().mean() > 0.5:
             air = _usual_air(module, readings, is_on_module=True)
-    both = pd.DataFrame({"air": air, "module": module, "light": readings["poa_global"]})
+    both = pd.DataFrame({"air": air, "module": module, "poa": readings["poa_global"]})
     days = both[sunny].dropna().groupby(readings["day"]).mean()
     if len(days) < 24:
         return None, 0.0
-    warming = (days["module"] - days["air"]) * days["light"].median() / days["light"]
+    temp_rise = (days["module"] - days["air"]) * days["poa"].median() / days["poa"]
     years = (days.index[-1] - days.index[0]) / YEAR
-    season, trend = season_and_trend(warming)
+    season, trend = season_and_trend(temp_rise)
     change = float(trend[-1])
     # A sensor that came off at once leaves a level of its own, which a trend may not show.
-    level = (warming - season).rolling("60D").median()
+    level = (temp_rise - season).rolling("60D").median()
     low, high = level.quantile([MOST_FAILED_SHARE, 1 - MOST_FAILED_SHARE])
     limit = LARGEST_CHANGE_K[has_air]
     drifts = abs(change) > max(limit, SMALLEST_TREND_K_PER_YEAR * years)
@@ -132,7 +136,7 @@ def _against_air(
 
 def _usual_air(values: pd.Series, readings: pd.DataFrame, is_on_module: bool) -> pd.Series:
     """The daytime air temperature for the time of year, from a thermometer's first good year."""
-    air = values - is_on_module * WARMING_K_PER_W_M2 * readings["poa_global"]
+    air = values - is_on_module * RISE_K_PER_W_M2 * readings["poa_global"]
     days = air[readings["poa_global"] > DARK_W_M2].groupby(readings["day"]).mean().dropna()
     days = days[days.index < days.index[0] + YEAR]
     usual = by_calendar(days.to_numpy(), days.index, 0.5)

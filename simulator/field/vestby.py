@@ -15,7 +15,7 @@ from simulator.field.trend import TooLittleDataError, year_on_year_of_part
 MIDDAY_HOURS = 1.0
 TEMPERATURE_RANGE_C = (15, 45)
 KEPT_PCT = (100, 90, 80, 70, 60, 50, 40, 30, 20)
-COEFFICIENT_DOUBT_PCT_PER_K = 0.05
+COEFFICIENT_TOLERANCE_PCT_PER_K = 0.05
 DRAWS = 200
 NEEDED = ["day", "poa_global", "performance"]
 
@@ -64,9 +64,9 @@ def midday_readings(readings: pd.DataFrame) -> pd.DataFrame:
     return readings[near_noon & readings["temp_cell"].between(*TEMPERATURE_RANGE_C)]
 
 
-def minimise_uncertainty(sound: pd.DataFrame, bootstrap: Bootstrap) -> Minimisation:
+def minimise_uncertainty(valid: pd.DataFrame, bootstrap: Bootstrap) -> Minimisation:
     """Trims the midday readings ever harder by each ratio, and takes each set's rate."""
-    midday = midday_readings(sound)
+    midday = midday_readings(valid)
     ratios = {
         "power / irradiance": midday["power"] / midday["poa_global"],
         "corrected power / irradiance": midday["performance"],
@@ -112,16 +112,19 @@ def filter_choices(
 
 
 def _alternatives(filtered: Filtered, pct_per_k: float) -> Iterator[tuple[str, pd.DataFrame]]:
-    sound, kept = filtered.sound[NEEDED], filtered.kept
-    yield "No filter for snow and shade", sound
+    valid, kept = filtered.valid[NEEDED], filtered.kept
+    yield "No filter for snow and shade", valid
     yield (
         "Outliers beyond 0.5 interquartile ranges removed",
-        sound[~is_outlier(sound["performance"], sound, width=0.5)],
+        valid[~is_outlier(valid["performance"], valid, width=0.5)],
     )
-    for light in (400, 600):
-        yield f"Irradiance over {light} W/m²", kept.loc[kept["poa_global"] > light, NEEDED]
+    for irradiance in (400, 600):
+        yield (
+            f"Irradiance over {irradiance} W/m²",
+            kept.loc[kept["poa_global"] > irradiance, NEEDED],
+        )
     for sign in (-1, 1) if pct_per_k else ():
-        other = pct_per_k + sign * COEFFICIENT_DOUBT_PCT_PER_K
+        other = pct_per_k + sign * COEFFICIENT_TOLERANCE_PCT_PER_K
         corrected = kept[NEEDED].assign(performance=at_stc(kept["power"], kept, other))
         yield f"Temperature coefficient {other:.2f} %/K", corrected
     yield "Midday, cells at {} to {} °C".format(*TEMPERATURE_RANGE_C), midday_readings(kept)

@@ -1,4 +1,4 @@
-"""One array from light to meter, hour by hour."""
+"""One array from sunlight to meter, hour by hour."""
 
 from dataclasses import dataclass
 
@@ -10,7 +10,7 @@ from simulator.conventions import STC_C, STC_W_M2
 from simulator.plant.diode import max_power_point
 from simulator.plant.healthy import Exposure, HealthyArray
 from simulator.plant.inverter import Inverter
-from simulator.plant.light import Light
+from simulator.plant.irradiance import Irradiance
 from simulator.plant.module import Module
 from simulator.scenario.schema.arrays import DEFAULT_MISMATCH_PCT, Array
 from simulator.vectors import Floats
@@ -28,12 +28,12 @@ class Chain:
 
 
 def run_chain(
-    array: Array, module: Module, inverter: Inverter, light: Light, exposure: Exposure
+    array: Array, module: Module, inverter: Inverter, irradiance: Irradiance, exposure: Exposure
 ) -> Chain:
     """The array's first year, before its output is pinned to any yield study."""
-    optical = _optical_steps(array, light)
+    optical = _optical_steps(array, irradiance)
     effective_irradiance = optical["Rear-side gain"]
-    temp_cell = cell_temperature(array, module, light, exposure.hours)
+    temp_cell = cell_temperature(array, module, irradiance, exposure.hours)
     parameters = module.diode_parameters(effective_irradiance, temp_cell)
     v_mp, p_mp = max_power_point(parameters)
     v_tracked, p_tracked = _within_limits(array, inverter, parameters, v_mp, p_mp)
@@ -67,7 +67,7 @@ def run_chain(
         spec=array,
         module=module,
         inverter=inverter,
-        poa_global=light.poa_global,
+        poa_global=irradiance.poa_global,
         effective_irradiance=effective_irradiance,
         temp_cell=temp_cell,
         p_mp=p_mp,
@@ -81,19 +81,21 @@ def run_chain(
     return Chain(healthy, steps_kw)
 
 
-def _optical_steps(array: Array, light: Light) -> dict[str, Floats]:
+def _optical_steps(array: Array, irradiance: Irradiance) -> dict[str, Floats]:
     unshaded = 1 - array.losses.shading_pct / 100
-    front = light.through_glass * unshaded * (1 - array.losses.soiling_pct / 100)
+    front = irradiance.through_glass * unshaded * (1 - array.losses.soiling_pct / 100)
     return {
-        "Nameplate × irradiation": light.poa_global,
-        "Shading": light.beside_rows * unshaded,
-        "Reflection": light.through_glass * unshaded,
+        "Nameplate × irradiation": irradiance.poa_global,
+        "Shading": irradiance.beside_rows * unshaded,
+        "Reflection": irradiance.through_glass * unshaded,
         "Soiling": front,
-        "Rear-side gain": front + light.rear * light.bifaciality,
+        "Rear-side gain": front + irradiance.rear * irradiance.bifaciality,
     }
 
 
-def cell_temperature(array: Array, module: Module, light: Light, hours: pd.DataFrame) -> Floats:
+def cell_temperature(
+    array: Array, module: Module, irradiance: Irradiance, hours: pd.DataFrame
+) -> Floats:
     """The weather's own, or else PVsyst's heat balance [°C]."""
     if "temp_cell" in hours:
         return np.asarray(hours["temp_cell"], dtype=float)
@@ -102,7 +104,7 @@ def cell_temperature(array: Array, module: Module, light: Light, hours: pd.DataF
         efficiency = module.nameplate_w / (module.area_m2 * STC_W_M2)
     return np.asarray(
         temperature.pvsyst_cell(
-            light.beside_rows + light.rear,
+            irradiance.beside_rows + irradiance.rear,
             hours["temp_air"].to_numpy(float),
             hours["wind_speed"].to_numpy(float),
             u_c=array.thermal.u_c_w_m2k,

@@ -1,4 +1,4 @@
-"""Doubts about an array's design. The keys of problems are relative to the array."""
+"""Warnings about an array's design. The keys of problems are relative to the array."""
 
 import math
 from collections.abc import Iterator

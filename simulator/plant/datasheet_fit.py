@@ -38,20 +38,20 @@ class DatasheetModel:
     ideality_drift_per_k: float = 0.0
 
     def __call__(self, effective_irradiance: Floats, temp_cell: Floats) -> tuple[Floats, ...]:
-        warming = temp_cell - STC_C
+        temp_rise = temp_cell - STC_C
         alpha_sc = self.photocurrent * self.sheet.isc_pct_per_k / 100
         photocurrent, _, series, shunt, n_ns_vth = pvsystem.calcparams_desoto(
             effective_irradiance,
             temp_cell,
             alpha_sc=alpha_sc,
-            a_ref=self.a_ref * np.exp(self.ideality_drift_per_k * warming),
+            a_ref=self.a_ref * np.exp(self.ideality_drift_per_k * temp_rise),
             I_L_ref=self.photocurrent,
             I_o_ref=0.0,
             R_sh_ref=self.shunt_ohm,
             R_s=self.series_ohm,
         )
-        voc = self.sheet.voc_v * np.maximum(1 + self.sheet.voc_pct_per_k / 100 * warming, 0.05)
-        through_diode = self.photocurrent + alpha_sc * warming - voc / self.shunt_ohm
+        voc = self.sheet.voc_v * np.maximum(1 + self.sheet.voc_pct_per_k / 100 * temp_rise, 0.05)
+        through_diode = self.photocurrent + alpha_sc * temp_rise - voc / self.shunt_ohm
         through_diode = np.maximum(through_diode, 0.01 * self.photocurrent)
         return photocurrent, through_diode / np.expm1(voc / n_ns_vth), series, shunt, n_ns_vth
 

@@ -8,8 +8,8 @@ from pvlib import pvsystem
 from simulator.conventions import STC_C, STC_W_M2
 from simulator.vectors import Floats
 
-# Makers and PVsyst take a temperature coefficient as the slope from 25 °C to about here.
-WARM_TEMP = 45.0
+# Manufacturers and PVsyst take a temperature coefficient as the slope from 25 °C to about here.
+HOT_CELL_C = 45.0
 LOW_LIGHT = 200.0
 # The range of Voc / nNsVth that fits search. It is near 27 for silicon.
 SHARPEST_KNEE, SOFTEST_KNEE = 70, 6
@@ -43,5 +43,5 @@ def low_light_efficiency(model: DiodeModel) -> float:
 
 def power_pct_per_k(model: DiodeModel) -> float:
     """The model's temperature coefficient of power."""
-    change = max_power(model, temp_cell=WARM_TEMP) / max_power(model) - 1
-    return 100 * change / (WARM_TEMP - STC_C)
+    change = max_power(model, temp_cell=HOT_CELL_C) / max_power(model) - 1
+    return 100 * change / (HOT_CELL_C - STC_C)

@@ -18,9 +18,9 @@ class Exposure:
 
     hours: pd.DataFrame
     sky: Sky | None
-    """None if the light is given on the plane."""
-    light_scale: float = 1.0
-    """What a yield study makes of all light."""
+    """None if the irradiance is given on the plane."""
+    irradiance_scale: float = 1.0
+    """What a yield study makes of all irradiance."""
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class HealthyArray:
 
 @dataclass(frozen=True)
 class HealthyPlant:
-    """Year 1, over the hours in which any array has light. Energy is `power @ weight_h`."""
+    """Year 1, over the hours in which any array has daylight. Energy is `power @ weight_h`."""
 
     arrays: tuple[HealthyArray, ...]
     weight_h: Floats
@@ -72,4 +72,4 @@ class HealthyPlant:
     """Index `step`, from nameplate × irradiation to the meter: loss_pct, energy_kwh left."""
     warnings: tuple[Problem, ...]
     pinning: tuple[float, float] = (1.0, 1.0)
-    """What a yield study makes of the light, and then of the AC output."""
+    """What a yield study makes of the irradiance, and then of the AC output."""

@@ -18,7 +18,7 @@ from simulator.vectors import Floats
 
 # From this many pitches up the rear sees the ground's shadows evenly, and more only costs time.
 EVEN_GROUND_HEIGHT = 1.5
-# Strips of ground this narrow, against the rows' height, find the rear's light within 1 %.
+# Strips of ground this narrow, against the rows' height, find the rear's irradiance within 1 %.
 STRIPS_PER_HEIGHT, MAX_STRIPS = 3, 40
 ROWS_PER_HEIGHT = 20
 
@@ -50,7 +50,7 @@ class RowView:
     from_ground: Floats
     """On its front [W/m²]."""
     rear: Floats
-    """All light on its rear [W/m²]."""
+    """All irradiance on its rear [W/m²]."""
 
 
 def facing_deg(array: Array, latitude: float) -> float:

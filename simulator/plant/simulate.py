@@ -16,7 +16,7 @@ from simulator.plant.checks import (
 )
 from simulator.plant.healthy import Exposure, HealthyPlant
 from simulator.plant.inverter import build_inverter
-from simulator.plant.light import Light, measured_light, transposed_light
+from simulator.plant.irradiance import Irradiance, measured_irradiance, transposed_irradiance
 from simulator.plant.module import Module, build_module
 from simulator.plant.rows import facing_deg
 from simulator.plant.sky import Sky, sky_over
@@ -40,50 +40,52 @@ def simulate_plant(
     irradiation_kwh_m2: float | None = None,
     pinning: tuple[float, float] = (1.0, 1.0),
 ) -> HealthyPlant:
-    """Simulate year 1. A yield study's irradiation scales the light before the physics, and its
-    energy then scales the AC output. A repowered plant takes the old one's `pinning` instead."""
+    """Simulate year 1. A yield study's irradiation scales the irradiance before the physics, and
+    its energy then scales the AC output. A repowered plant takes the old one's `pinning`."""
     modules = _build_modules(equipment)
     given_on_plane = "ghi" not in weather.hours
-    irradiance = weather.hours[["poa_global"] if given_on_plane else ["ghi", "dni", "dhi"]]
-    daylight = (irradiance.to_numpy(float) > 0).any(axis=1)
+    given = weather.hours[["poa_global"] if given_on_plane else ["ghi", "dni", "dhi"]]
+    daylight = (given.to_numpy(float) > 0).any(axis=1)
     if not daylight.any():
         remedy = "Check its irradiance columns."
         raise InputError(Problem("The weather has no sunlight.", remedy, key=("weather",)))
     hours, weight_h = weather.hours[daylight], weather.weight_h[daylight]
     sky, pinned = None, energy_kwh is not None or pinning[1] != 1
     if given_on_plane:
-        lights, warnings = _light_on_plane(arrays, modules, hours, weather, pinned)
+        irradiances, warnings = _irradiance_on_plane(arrays, modules, hours, weather, pinned)
     else:
         assert weather.latitude is not None and weather.longitude is not None
         sky = sky_over(hours, weather.latitude, weather.longitude, weather.altitude_m)
-        lights, warnings = _light_from_sky(arrays, modules, sky)
+        irradiances, warnings = _irradiance_from_sky(arrays, modules, sky)
     temp_air = _air_temperature(hours)
     inverters = [
         build_inverter(a, kit.inverter, temp_air) for a, kit in zip(arrays, equipment, strict=True)
     ]
 
-    def run(light_scale: float) -> list[Chain]:
-        exposure = Exposure(hours, sky, light_scale)
+    def run(irradiance_scale: float) -> list[Chain]:
+        exposure = Exposure(hours, sky, irradiance_scale)
         return [
-            run_chain(array, module, inverter, light.scaled(light_scale), exposure)
-            for array, module, inverter, light in zip(
-                arrays, modules, inverters, lights, strict=True
+            run_chain(array, module, inverter, irradiance.scaled(irradiance_scale), exposure)
+            for array, module, inverter, irradiance in zip(
+                arrays, modules, inverters, irradiances, strict=True
             )
         ]
 
     nameplates_kw = [a.modules * m.nameplate_w / 1000 for a, m in zip(arrays, modules, strict=True)]
-    poa_global = np.average([light.poa_global for light in lights], axis=0, weights=nameplates_kw)
+    poa_global = np.average(
+        [irradiance.poa_global for irradiance in irradiances], axis=0, weights=nameplates_kw
+    )
     coldest_air_c = float(weather.hours["temp_air"].min())
     chains = run(1.0)
     _refuse_idle_arrays(chains)
     unscaled_energy_kwh = float(_ac_kw(chains) @ weight_h)
     unscaled_irradiation = float(poa_global @ weight_h) / 1000
-    light_scale, ac_scale = pinning
+    irradiance_scale, ac_scale = pinning
     if irradiation_kwh_m2 is not None:
-        light_scale = irradiation_kwh_m2 / unscaled_irradiation
+        irradiance_scale = irradiation_kwh_m2 / unscaled_irradiation
         warnings += _irradiation_warnings(irradiation_kwh_m2, unscaled_irradiation)
-    if light_scale != 1:
-        chains = run(light_scale)
+    if irradiance_scale != 1:
+        chains = run(irradiance_scale)
         _refuse_idle_arrays(chains)
     if energy_kwh is not None:
         modelled_kwh = float(_ac_kw(chains) @ weight_h)
@@ -105,18 +107,20 @@ def simulate_plant(
         weight_h=weight_h,
         hour_of_year=weather.hour_of_year[daylight],
         nameplate_kw=sum(nameplates_kw),
-        irradiation_kwh_m2=unscaled_irradiation * light_scale,
+        irradiation_kwh_m2=unscaled_irradiation * irradiance_scale,
         unscaled_energy_kwh=unscaled_energy_kwh,
         unscaled_irradiation_kwh_m2=unscaled_irradiation,
-        months=_month_table(weather, daylight, poa_global * light_scale, ac_kw, sum(nameplates_kw)),
+        months=_month_table(
+            weather, daylight, poa_global * irradiance_scale, ac_kw, sum(nameplates_kw)
+        ),
         losses=_loss_table(energy_after_kwh | {"Yield study": float(ac_kw @ weight_h)}),
         warnings=tuple(warnings),
-        pinning=(light_scale, ac_scale),
+        pinning=(irradiance_scale, ac_scale),
     )
 
 
 def _air_temperature(hours: pd.DataFrame) -> Floats | None:
-    """None where the cells' temperature only stands in for it."""
+    """None where the cells' temperature is only a placeholder for it."""
     if "temp_cell" in hours and hours["temp_air"].equals(hours["temp_cell"]):
         return None
     return np.asarray(hours["temp_air"], dtype=float)
@@ -138,25 +142,25 @@ def _build_modules(equipment: Sequence[Equipment]) -> list[Module]:
     return modules
 
 
-def _light_from_sky(
+def _irradiance_from_sky(
     arrays: Sequence[Array], modules: Sequence[Module], sky: Sky
-) -> tuple[list[Light], list[Problem]]:
-    lights, warnings = [], []
+) -> tuple[list[Irradiance], list[Problem]]:
+    irradiances, warnings = [], []
     for index, (array, module) in enumerate(zip(arrays, modules, strict=True)):
-        lights.append(transposed_light(array, module, sky))
+        irradiances.append(transposed_irradiance(array, module, sky))
         warnings += under(("arrays", index), orientation_warnings(array, sky.latitude))
         warnings += under(("arrays", index), clearance_warnings(array))
-    return lights, warnings
+    return irradiances, warnings
 
 
-def _light_on_plane(
+def _irradiance_on_plane(
     arrays: Sequence[Array],
     modules: Sequence[Module],
     hours: pd.DataFrame,
     weather: Weather,
     pinned: bool,
-) -> tuple[list[Light], list[Problem]]:
-    """Every array gets the same light. A pinned energy already holds what that leaves out."""
+) -> tuple[list[Irradiance], list[Problem]]:
+    """Every array gets the same irradiance. A pinned energy already holds what that leaves out."""
     warnings = []
     given = "The weather gives irradiance on one plane only"
     remedy = "Use weather with horizontal irradiance (GHI)."
@@ -166,7 +170,7 @@ def _light_on_plane(
             problem = Problem(message, remedy, key=("arrays", index))
             if not pinned:
                 raise InputError(problem)
-            warnings.append(replace(problem, message=f"{message} It gets the same light."))
+            warnings.append(replace(problem, message=f"{message} It gets the same irradiance."))
         if array.tracker and not pinned:
             message = f"{given}, which is taken to be the tracker's moving plane, after any shade."
             remedy_if = "If the sensor was fixed, use weather with horizontal irradiance (GHI)."
@@ -180,7 +184,7 @@ def _light_on_plane(
             warnings.append(Problem(message, remedy, key=key))
     poa_global = hours["poa_global"].to_numpy(float)
     pairs = zip(arrays, modules, strict=True)
-    return [measured_light(array, module, poa_global) for array, module in pairs], warnings
+    return [measured_irradiance(array, module, poa_global) for array, module in pairs], warnings
 
 
 def _plane(array: Array, weather: Weather) -> Tracker | tuple[float, float]:
@@ -223,12 +227,14 @@ def _irradiation_warnings(study: float, modelled: float) -> Iterator[Problem]:
         yield problem
 
 
-def _energy_warnings(study: float, unscaled: float, at_study_light: float) -> Iterator[Problem]:
-    for modelled, light in ((unscaled, ""), (at_study_light, " at the study's irradiation")):
+def _energy_warnings(
+    study: float, unscaled: float, at_study_irradiation: float
+) -> Iterator[Problem]:
+    for modelled, basis in ((unscaled, ""), (at_study_irradiation, " at the study's irradiation")):
         if abs(study / modelled - 1) > PINNING_TOLERANCE:
             yield Problem(
                 f"The yield study's {study:,.0f} kWh is {_departure(study, modelled)} the "
-                f"{modelled:,.0f} kWh simulated{light}.",
+                f"{modelled:,.0f} kWh simulated{basis}.",
                 "Check that both describe the same plant, and that the figure is in kWh.",
                 key=("yield_study", "energy_kwh"),
             )

@@ -12,7 +12,7 @@ from simulator.vectors import Floats
 
 @dataclass(frozen=True)
 class Sky:
-    """The sun and the light in each daylight hour."""
+    """The sun and the irradiance in each daylight hour."""
 
     latitude: float
     zenith: Floats
@@ -38,7 +38,7 @@ def sky_over(hours: pd.DataFrame, latitude: float, longitude: float, altitude_m:
 
 
 def sky_diffuse(sky: Sky, model: str, tilt: Floats, azimuth: Floats) -> tuple[Floats, Floats]:
-    """Diffuse light [W/m²] from around the sun, and from the rest of the sky."""
+    """Diffuse irradiance [W/m²] from around the sun, and from the rest of the sky."""
     with np.errstate(divide="ignore", invalid="ignore"):
         parts = irradiance.get_sky_diffuse(
             tilt,
@@ -52,7 +52,7 @@ def sky_diffuse(sky: Sky, model: str, tilt: Floats, azimuth: Floats) -> tuple[Fl
             model=model,
             return_components=True,
         )
-    # The anisotropic models need a sun above the horizon and some diffuse light.
+    # The anisotropic models need a sun above the horizon and some diffuse irradiance.
     defined = (sky.zenith < 90) & (sky.dhi > 0)
     whole = np.where(defined, parts["poa_sky_diffuse"], irradiance.isotropic(tilt, sky.dhi))
     circumsolar = np.where(defined, parts.get("poa_circumsolar", 0), 0)

@@ -7,7 +7,7 @@ import numpy as np
 from simulator.errors import InputError, Problem
 from simulator.plant.chain import cell_temperature, run_chain
 from simulator.plant.healthy import HealthyArray
-from simulator.plant.light import transposed_light
+from simulator.plant.irradiance import transposed_irradiance
 from simulator.plant.rows import Stance
 
 
@@ -23,23 +23,25 @@ def stuck_array(array: HealthyArray, angle_deg: float) -> HealthyArray:
     if sky is None:
         raise InputError(
             Problem(
-                "The weather gives irradiance on the tracker's moving plane only, so the light on "
-                "a stuck tracker is not known.",
+                "The weather gives irradiance on the tracker's moving plane only, so the "
+                "irradiance on a stuck tracker is not known.",
                 "Use weather with horizontal irradiance (GHI).",
                 key=("weather",),
             )
         )
     stance = Stance(spec.tracker.axis_azimuth_deg, np.full_like(sky.zenith, angle_deg))
-    light = transposed_light(spec, array.module, sky, stance).scaled(exposure.light_scale)
+    irradiance = transposed_irradiance(spec, array.module, sky, stance).scaled(
+        exposure.irradiance_scale
+    )
     if "temp_cell" in hours:
         # The weather's cell temperature is the working rows': keep its lead over the model.
         air = hours.drop(columns="temp_cell")
-        working = transposed_light(spec, array.module, sky).scaled(exposure.light_scale)
+        working = transposed_irradiance(spec, array.module, sky).scaled(exposure.irradiance_scale)
         stuck_c, working_c = (
-            cell_temperature(spec, array.module, g, air) for g in (light, working)
+            cell_temperature(spec, array.module, g, air) for g in (irradiance, working)
         )
         exposure = replace(
             exposure, hours=air.assign(temp_cell=array.temp_cell + stuck_c - working_c)
         )
-    stuck = run_chain(spec, array.module, array.inverter, light, exposure).array
+    stuck = run_chain(spec, array.module, array.inverter, irradiance, exposure).array
     return stuck.scaled_at_meter(array.ac_factor / stuck.ac_factor)

@@ -66,7 +66,7 @@ _TIME = replace(TIME, required=False, any_header=True, one_row_each=True)
 _HIGHEST_PRICE_PER_KWH = 2.0
 _LARGE_UNIT_CURRENCIES = ("EUR", "USD", "GBP", "CHF")
 _MAX_NEGATIVE_LOAD_SHARE = 0.001
-# A file from farther off than a neighbouring market stands in for a local one.
+# A file from farther off than a neighbouring market is a placeholder for a local one.
 _FARTHEST_ZONE_H = 2
 
 
@@ -130,7 +130,7 @@ def read_prices(path: str | Path, options: TableOptions | None = None) -> Hourly
 
 
 def check_prices(table: Table, values: Floats, notes: Notes) -> str | None:
-    """Refuses or doubts the prices' unit, and gives their currency if the table names one."""
+    """Refuses or warns of the prices' unit, and gives their currency if the table names one."""
     mean, header = float(values.mean()), quote(table.headers[PRICE.name])
     unit = parse_unit(table.units[PRICE.name] or "")
     currency = _currency_column(table, notes) or (unit.currency if unit else None)

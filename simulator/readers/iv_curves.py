@@ -218,7 +218,7 @@ def _side_by_side(
 
 
 def _conditions_above(preamble: tuple[str, ...]) -> dict[str, float]:
-    """A tracer notes the light and the temperature above its curve, each on a line."""
+    """A tracer notes the irradiance and the temperature above its curve, each on a line."""
     found: dict[str, float] = {}
     for line in preamble:
         stated = re.match(r"([^,;:=\t]+)[,;:=\t\s\"]+(-?\d+(?:[.,]\d+)?)", line)

@@ -54,7 +54,7 @@ def read_pvsyst_hourly(path: str | Path, options: TableOptions | None = None) ->
     table = read_table(path, (TIME, ENERGY, _USED_ON_SITE, *_WEATHER), options)
     notes = Notes(str(path), list(table.understood), list(table.warnings))
     _check_energy_units(table, notes)
-    table = _with_sound_weather(table, notes)
+    table = _with_valid_weather(table, notes)
     names = [name for name in table.frame if name != TIME.name]
     year = hourly_year(table, names, notes)
     totals = year.hours.sum()
@@ -113,7 +113,7 @@ def _check_energy_units(table: Table, notes: Notes) -> None:
             )
 
 
-def _with_sound_weather(table: Table, notes: Notes) -> Table:
+def _with_valid_weather(table: Table, notes: Notes) -> Table:
     """A few impossible values become gaps. The yield can do without a bad temperature or wind."""
     frame = table.frame.copy()
     for name in (column.name for column in _WEATHER if column.name in frame):

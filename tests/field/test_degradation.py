@@ -155,7 +155,7 @@ def test_the_angle_of_incidence_needs_no_time_zone():
             True,
         ),
         (lambda back, air, years: back.mask(years > 2.5, 110.0), "stuck.*from about 2018-07", True),
-        (lambda back, air, years: back.mask(years > 2.5), "blank.*usual warmth", False),
+        (lambda back, air, years: back.mask(years > 2.5), "blank.*usual temperature", False),
     ],
 )
 def test_a_bad_module_thermometer_is_done_without(log, spoil, words, has_air):

@@ -78,7 +78,7 @@ def test_a_weather_file_stands_in_for_the_sensor(log, form):
 
 
 def test_weather_that_is_not_the_plants_is_refused(daily):
-    with pytest.raises(InputError, match="does not follow the light in weather"):
+    with pytest.raises(InputError, match="does not follow the irradiance in weather"):
         with_weather(daily[["power"]], seed=1)
     with pytest.raises(InputError, match="at least two of those years"):
         with_weather(daily[["power"]].shift(1500, freq="D"))

@@ -33,7 +33,7 @@ def test_the_model_meets_the_datasheet(module):
     assert np.ravel(point) == pytest.approx([module.imp_a, module.vmp_v], rel=1e-4)
 
 
-def test_the_maximum_is_that_of_the_thesis_equations_with_their_misprints_mended():
+def test_the_maximum_is_that_of_the_thesis_equations_with_their_misprints_corrected():
     model, suns, kelvin, k = DoubleDiode.from_datasheet(MODULE), 0.4, 323.15, 8.617333e-5
     gap = (1.12 / 298.15 - (1.12 - 6e-4 * 25) / kelvin) / k
     first = model.diffusion_current * (kelvin / 298.15) ** 3 * np.exp(gap)

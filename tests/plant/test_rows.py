@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from pvlib.bifacial import infinite_sheds
 
-from simulator.plant.light import transposed_light
+from simulator.plant.irradiance import transposed_irradiance
 from simulator.plant.module import build_module
 from simulator.plant.rows import working_stance
 from simulator.plant.sky import sky_over
@@ -24,7 +24,7 @@ def sky():
 
 
 def light_on(array, under=None):
-    return transposed_light(array, build_module(load_equipment(array)), under or sky())
+    return transposed_irradiance(array, build_module(load_equipment(array)), under or sky())
 
 
 @pytest.mark.parametrize("sky_model", ["isotropic", "haydavies"])

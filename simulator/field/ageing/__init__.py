@@ -1,1 +1,1 @@
-"""Ageing apart from dirt, faults and weather, from any series of performance."""
+"""Degradation apart from soiling, faults and weather, from any series of performance."""

@@ -31,7 +31,7 @@ class Days:
     dates: pd.DatetimeIndex
     logs: Floats
     noise: Floats
-    light: Floats
+    irradiation: Floats
     """How much of the plant's energy each stands for, on any scale."""
     spacing_days: float
 
@@ -41,18 +41,22 @@ class Days:
 
     def where(self, kept: Bools) -> "Days":
         return Days(
-            self.dates[kept], self.logs[kept], self.noise[kept], self.light[kept], self.spacing_days
+            self.dates[kept],
+            self.logs[kept],
+            self.noise[kept],
+            self.irradiation[kept],
+            self.spacing_days,
         )
 
 
-def weigh_days(daily: pd.Series, light: pd.Series | None = None) -> Days:
-    """`light` is each day's irradiation. With it, what dull days do to performance is taken out."""
+def weigh_days(daily: pd.Series, irradiation: pd.Series | None = None) -> Days:
+    """`irradiation` is each day's. With it, what dull days do to performance is taken out."""
     daily = daily[daily > 0]
     dates, logs = daily.index, np.log(daily.to_numpy(dtype=float))
     spacing = float(np.median(np.diff(dates) / pd.Timedelta(days=1)))
     sunshine, clearness = np.ones(len(logs)), None
-    if light is not None:
-        sunshine = light.reindex(dates).fillna(light.median()).to_numpy()
+    if irradiation is not None:
+        sunshine = irradiation.reindex(dates).fillna(irradiation.median()).to_numpy()
         if spacing < 7:
             clearness = (sunshine / by_calendar(sunshine, dates, 0.9)).clip(0, 1.2)
             logs = logs - _effect_of_cloud(logs, clearness, dates)
@@ -66,7 +70,7 @@ def weigh_days(daily: pd.Series, light: pd.Series | None = None) -> Days:
 
 
 def _effect_of_cloud(logs: Floats, clearness: Floats, dates: pd.DatetimeIndex) -> Floats:
-    """Fitted to the changes from one day to the next, in which dirt and ageing play no part."""
+    """Fitted to day-to-day changes, in which soiling and degradation play no part."""
     dull = (1 - clearness)[:, None]
     season = np.column_stack([np.ones(len(logs)), seasonal_terms(dates, 1)])
     terms = np.hstack([dull * season, dull**2 * season])

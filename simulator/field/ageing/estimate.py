@@ -1,4 +1,4 @@
-"""The ageing under the likeliest history, and an interval that allows for the others."""
+"""The degradation under the likeliest history, and an interval that allows for the others."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -43,23 +43,25 @@ class Allowance:
 
 @dataclass(frozen=True)
 class Separation:
-    """`dirt` is the share that dirt leaves of performance on each of `days`."""
+    """`soiling` is the share that soiling leaves of performance on each of `days`."""
 
     rate: Rate
     rate_as_told: Rate
     """With the interval that holds if `history` is true."""
     days: Days
     history: History
-    dirt: pd.Series
+    soiling: pd.Series
 
     @property
     def soiling_loss_pct(self) -> float:
-        """The share of the energy that dirt took."""
-        return 100 * float(np.average(1 - self.dirt.clip(upper=1), weights=self.days.light))
+        """The share of the energy that soiling took."""
+        return 100 * float(
+            np.average(1 - self.soiling.clip(upper=1), weights=self.days.irradiation)
+        )
 
     def passing_share(self, dates: pd.DatetimeIndex | pd.Series) -> Floats:
-        """The share of performance that dirt and passing faults leave on any dates."""
-        logs = np.log(self.dirt.to_numpy())
+        """The share of performance that soiling and passing faults leave on any dates."""
+        logs = np.log(self.soiling.to_numpy())
         for start, end in self.history.faults:
             logs[start.at : end.at] += start.size
         latest = np.maximum(self.days.dates.searchsorted(dates, side="right") - 1, 0)
@@ -67,10 +69,10 @@ class Separation:
 
 
 def separate(
-    days: Days, allowance: Allowance, confidence_pct: float, shows_dirt: bool = True
+    days: Days, allowance: Allowance, confidence_pct: float, shows_soiling: bool = True
 ) -> Separation:
-    """Without `shows_dirt`, only jumps that are too large for weather or dirt are looked at."""
-    smallest = SMALLEST_JUMP if shows_dirt else LARGEST_CLEANING
+    """Without `shows_soiling`, only jumps too large for weather or soiling are looked at."""
+    smallest = SMALLEST_JUMP if shows_soiling else LARGEST_CLEANING
     jumps = tuple(jump for jump in find_jumps(days) if abs(jump.size) >= smallest)
     searches = [
         _Search(Model(days, jumps, allowance.yearly_pct / 100), guess, jumps, smallest)
@@ -94,7 +96,7 @@ def separate(
     return Separation(
         _mixture(value, rates, errors, softmax(np.array(scores) / TEMPER), confidence_pct),
         _mixture(value, rates[own], errors[own], softmax(scores[own]), confidence_pct),
-        *(days, best.history, pd.Series(np.exp(best.model.dirt(best.history)), days.dates)),
+        *(days, best.history, pd.Series(np.exp(best.model.soiling(best.history)), days.dates)),
     )
 
 
@@ -151,14 +153,14 @@ class _Search:
 
 
 def _reluctance(history: History) -> float:
-    """Where the data cannot tell, the plainest story is told; the interval allows for the others.
+    """Where the data cannot tell, the simplest account wins; the interval allows for the others.
 
-    In that story a small gain is a cleaning, the record starts clean, and little happens.
+    In that account a small gain is a cleaning, the record starts clean, and little happens.
     """
     gains = sum(0 < step.size < USUAL_CLEANING for step in history.steps)
     cleanings = history.recoveries
     faint = sum(abs(jump.size) < CLEAR_SIGMAS * jump.error for jump in cleanings)
-    claims = len(history.steps) + len(history.spells) + history.starts_dirty
+    claims = len(history.steps) + len(history.spells) + history.starts_soiled
     claims += (history.sensor_cleanings > 0) + faint + 2 * gains
     return RELUCTANCE * (claims + 2 * bool(cleanings or claims) + 2 * (0 < faint == len(cleanings)))
 

@@ -10,7 +10,7 @@ from simulator.field.ageing.jumps import Jump
 
 SAME_SIZE = 0.2
 LARGEST_CLEANING = 0.35
-DIRTIEST_SENSOR = 0.08
+MOST_SENSOR_SOILING = 0.08
 SMALLEST_STEP = 0.01
 FEW_CLEANINGS = 5
 ENDS_TRIED = 4
@@ -25,7 +25,7 @@ COSTS = {
     "spell": 5.0,
     "raised": 3.0,
     "first sensor cleaning": 8.0,
-    "dirty start": 0.5,
+    "soiled start": 0.5,
     "rain": 1.0,
 }
 
@@ -39,9 +39,9 @@ class History:
     steps: frozenset[Jump] = frozenset()
     spells: frozenset[tuple[Jump, Jump]] = frozenset()
     """A jump, and the later one that undoes it."""
-    starts_dirty: bool = False
+    starts_soiled: bool = False
     build_up_years: float = np.inf
-    """Dirt gathers for at most this long before a cleaning: until then, light rain kept it off."""
+    """Soiling gathers at most this long before a cleaning: until then, light rain kept it off."""
 
     @property
     def recoveries(self) -> list[Jump]:
@@ -55,7 +55,7 @@ class History:
 
     @property
     def faults(self) -> list[tuple[Jump, Jump]]:
-        """The spells in order, without those that a cleaning ends: they were dirt."""
+        """The spells in order, without those that a cleaning ends: they were soiling."""
         faults = [spell for spell in self.spells if not _beyond(*spell)]
         return sorted(faults, key=lambda spell: spell[0].at)
 
@@ -69,7 +69,7 @@ class History:
             sum(COSTS[first] + COSTS["cleaning"] * (n - 1) for first, n in kinds.items() if n)
             + sum(COSTS["gain" if jump.size > 0 else "drop"] for jump in self.steps)
             + sum(COSTS["spell"] + COSTS["raised"] * (start.size > 0) for start, _ in self.spells)
-            + COSTS["dirty start"] * self.starts_dirty
+            + COSTS["soiled start"] * self.starts_soiled
             + COSTS["rain"] * (self.build_up_years < np.inf)
         )
 
@@ -128,10 +128,10 @@ def other_accounts(history: History, jumps: tuple[Jump, ...]) -> Iterator[Histor
     gains = [jump.size for jump in jumps if jump.size > 0]
     ordinary = 2 * np.median(gains) if len(gains) > FEW_CLEANINGS else 0
     if history.recoveries:
-        yield replace(history, starts_dirty=not history.starts_dirty)
-        yield replace(history, cleanings=frozenset(), starts_dirty=False, build_up_years=np.inf)
+        yield replace(history, starts_soiled=not history.starts_soiled)
+        yield replace(history, cleanings=frozenset(), starts_soiled=False, build_up_years=np.inf)
         yield from (replace(history, build_up_years=years) for years in BUILD_UP_YEARS)
-    drops = [jump for jump in jumps if -DIRTIEST_SENSOR < jump.size < 0]
+    drops = [jump for jump in jumps if -MOST_SENSOR_SOILING < jump.size < 0]
     if len(drops) > 1:
         rest = history.without(*drops)
         yield rest
@@ -157,7 +157,7 @@ def _undo(one: Jump, other: Jump) -> bool:
 
 
 def _beyond(start: Jump, end: Jump) -> Jump | None:
-    """A cleaning may take off a dust storm's dirt along with the rest."""
+    """A cleaning may take off a dust storm's deposit along with the rest."""
     size = start.size + end.size
     if start.size < 0 < size < LARGEST_CLEANING and not _undo(start, end):
         return Jump(end.at, size, float(np.hypot(start.error, end.error)))

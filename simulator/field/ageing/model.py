@@ -1,4 +1,4 @@
-"""Performance as season, straight ageing, dirt, steps and wandering: a linear mixed model.
+"""Performance as season, linear degradation, soiling, steps and wandering: a linear mixed model.
 
 The variances are estimated by restricted maximum likelihood (Patterson and Thompson 1971), and
 the rate by generalised least squares.
@@ -11,19 +11,19 @@ import numpy as np
 from scipy.linalg import cho_factor, cho_solve, solve_triangular
 
 from simulator.field.ageing.days import Days
-from simulator.field.ageing.dirt import expected_dirt, stretches
 from simulator.field.ageing.history import History
 from simulator.field.ageing.jumps import Jump
+from simulator.field.ageing.soiling import expected_soiling, stretches
 from simulator.field.seasons import by_calendar, seasonal_terms
 from simulator.vectors import Floats
 
 MOST_BINS = 130
 WEEKS_YEARS, SEASONS_YEARS, SLOW_YEARS = 0.06, 0.5, 1.5
 # Standard deviations, as shares of a jump.
-SIZE_DOUBT, DIRT_UNEVENNESS, DIRT_LEFT = 0.3, 0.25, 0.2
+SIZE_UNCERTAINTY, SOILING_UNEVENNESS, SOILING_LEFT = 0.3, 0.25, 0.2
 # How many observations the starting value of each variance is worth.
 PRIOR_WEIGHT = 1.0
-# Of noise, wandering, unevenness, dirt left and season. Unbounded, dirt would pass for any step.
+# Of noise, wandering, unevenness, soiling left and season. Unbounded, soiling would mimic any step.
 LARGEST_SCALES = (np.inf, np.inf, 4, 2.5, np.inf)
 ITERATIONS = 10
 SETTLED_RATE = 0.002
@@ -44,9 +44,9 @@ class Fit:
 class _Terms:
     """What a history adds: its expected effect on each bin, and covariances about that."""
 
-    dirt: Floats
+    soiling: Floats
     levels: Floats
-    dirt_covariance: Floats
+    soiling_covariance: Floats
     level_covariance: Floats
     unevenness: Floats
     left: Floats
@@ -127,20 +127,20 @@ class Model:
         spread = 2 * np.log(np.diag(factor)).sum() - np.linalg.slogdet(covariance)[1]
         return Fit(rate, np.sqrt(covariance[1, 1]), -(misfit + spread) / 2)
 
-    def dirt(self, history: History) -> Floats:
-        """The logarithm of the share that dirt leaves on each day."""
+    def soiling(self, history: History) -> Floats:
+        """The logarithm of the share that soiling leaves on each day."""
         terms = self._terms(history)
         pull = self._projection(terms) @ self._residual(terms, self._rate)
-        own = terms.dirt_covariance + self._scales[2] * terms.unevenness
+        own = terms.soiling_covariance + self._scales[2] * terms.unevenness
         correction = (own + self._scales[3] * terms.left) @ pull
         years = self.days.years
-        expected = expected_dirt(stretches(history, years), years)
+        expected = expected_soiling(stretches(history, years), years)
         for start, end in history.spells.difference(history.faults):
             expected[start.at : end.at] += start.size
         return np.asarray(expected + np.interp(years, self.years, correction))
 
     def missed_jump(self, history: History) -> Jump:
-        """The step that would best explain what is left: in a gap, say, or among much dirt."""
+        """The step that would best explain what is left: in a gap, say, or under heavy soiling."""
         terms = self._terms(history)
         projection = self._projection(terms)
         pull = np.cumsum((projection @ self._residual(terms, self._rate))[::-1])[::-1]
@@ -158,14 +158,14 @@ class Model:
         return np.column_stack([np.ones(len(self.years)), (0.5 - self.years) / self._line(rate)])
 
     def _residual(self, terms: _Terms, rate: float) -> Floats:
-        return np.asarray(self.logs - np.log(self._line(rate)) - terms.dirt - terms.levels)
+        return np.asarray(self.logs - np.log(self._line(rate)) - terms.soiling - terms.levels)
 
     def _parts(self, terms: _Terms) -> list[Floats]:
         weeks = self._weeks * np.outer(self._unrest, self._unrest)
         return [self._noise, weeks, terms.unevenness, terms.left, self._season]
 
     def _covariance(self, terms: _Terms, slow_sigma: float) -> Floats:
-        covariance = self._known + terms.dirt_covariance + terms.level_covariance
+        covariance = self._known + terms.soiling_covariance + terms.level_covariance
         for scale, part in zip(self._scales, self._parts(terms), strict=True):
             covariance += scale * part
         return covariance + slow_sigma**2 * self._slow
@@ -179,30 +179,32 @@ class Model:
     def _terms_of(self, history: History) -> _Terms:
         count = len(self.years)
         levels = np.zeros(count)
-        level_covariance, dirt_covariance, unevenness, left = np.zeros((4, count, count))
+        level_covariance, soiling_covariance, unevenness, left = np.zeros((4, count, count))
         spans = [(step, count) for step in history.steps]
         spans += [(start, self.bin[end.at]) for start, end in history.spells]
         for jump, end in spans:
             span = slice(self.bin[jump.at], end)
             levels[span] += jump.size
-            level_covariance[span, span] += (2 * jump.error) ** 2 + (SIZE_DOUBT * jump.size) ** 2
+            level_covariance[span, span] += (2 * jump.error) ** 2 + (
+                SIZE_UNCERTAINTY * jump.size
+            ) ** 2
         found = stretches(history, self.days.years)
         usual = np.median([abs(stretch.removed_before) for stretch in found] or [0])
         for stretch in found:
             span, share = stretch.span(self.years), stretch.share(self.years)
-            doubt = SIZE_DOUBT * (1 + stretch.is_last) * stretch.at_end
-            dirt_covariance[span, span] += doubt**2 * np.outer(share, share)
-            dirt_covariance[span, span] += (stretch.at_start / 2) ** 2 * np.outer(
+            sigma = SIZE_UNCERTAINTY * (1 + stretch.is_last) * stretch.at_end
+            soiling_covariance[span, span] += sigma**2 * np.outer(share, share)
+            soiling_covariance[span, span] += (stretch.at_start / 2) ** 2 * np.outer(
                 1 - share, 1 - share
             )
-            unevenness[span, span] += (DIRT_UNEVENNESS * stretch.at_end) ** 2 * np.minimum.outer(
+            unevenness[span, span] += (SOILING_UNEVENNESS * stretch.at_end) ** 2 * np.minimum.outer(
                 share, share
             )
             if stretch.removed_before:
-                left[span, span] += DIRT_LEFT**2 * (stretch.removed_before**2 + usual**2) / 2
+                left[span, span] += SOILING_LEFT**2 * (stretch.removed_before**2 + usual**2) / 2
         if len(found) > 2:
             # The plant may never again be as clean as it began.
             first = slice(min(stretch.span(self.years).stop for stretch in found))
-            left[first, first] += (2 * DIRT_LEFT * usual) ** 2
-        dirt = expected_dirt(found, self.years)
-        return _Terms(dirt, levels, dirt_covariance, level_covariance, unevenness, left)
+            left[first, first] += (2 * SOILING_LEFT * usual) ** 2
+        soiling = expected_soiling(found, self.years)
+        return _Terms(soiling, levels, soiling_covariance, level_covariance, unevenness, left)

@@ -1,1 +1,1 @@
-"""From readings to a daily series of performance, by whatever says how much light there was."""
+"""From readings to a daily series of performance, by whatever gives the irradiance."""

@@ -34,10 +34,10 @@ def from_weather(
     hours = weather.hours
     _require_same_years(power.index, hours.index, weather.file)
     if "ghi" in hours and weather.place:
-        light, plane = _on_plane(hours, location.Location(*weather.place), options)
+        poa_global, plane = _on_plane(hours, location.Location(*weather.place), options)
     else:
-        light, plane = hours.get("poa_global", hours.get("ghi")), "as the file gives it"
-    hours = hours.assign(poa_global=light).tz_localize(None)
+        poa_global, plane = hours.get("poa_global", hours.get("ghi")), "as the file gives it"
+    hours = hours.assign(poa_global=poa_global).tz_localize(None)
     temp_cell, source = cell_temperature(hours)
     ones = pd.Series(1.0, hours.index)
     expected = by_hour(hours["poa_global"] / at_25_c(ones, temp_cell, coefficients.power_pct_per_k))
@@ -47,7 +47,7 @@ def from_weather(
         guarded(WEATHER, _against(totals, expected, limit)),
         temperature=source and f"{source}, from the weather file",
         sees_clipping=step <= COARSEST_INTERVAL,
-        understood=(f"The weather file's light is taken {plane}.", *_about(limit)),
+        understood=(f"The weather file's irradiance is taken {plane}.", *_about(limit)),
     )
 
 
@@ -57,8 +57,8 @@ def from_clear_sky(power: pd.Series, step: pd.Timedelta, options: MonitoringOpti
     zone = round(place.longitude / 15)
     times = pd.date_range("2020-01-01 00:30", "2020-12-31 23:30", freq="h", tz="UTC")
     sky = place.get_clearsky(times - pd.Timedelta(hours=zone))
-    light, plane = _on_plane(sky, place, options)
-    year = light.to_numpy().reshape(366, 24)
+    poa_global, plane = _on_plane(sky, place, options)
+    year = poa_global.to_numpy().reshape(366, 24)
     expected = pd.DataFrame(year[totals.index.day_of_year - 1], totals.index)
     days = _against(totals, expected, limit)
     ratio = days["performance"][(days["power"] > 0) & (days["poa_global"] > 0)].dropna()
@@ -94,7 +94,7 @@ def _about(limit: float | None) -> tuple[str, ...]:
 def _on_plane(
     sky: pd.DataFrame, place: location.Location, options: MonitoringOptions
 ) -> tuple[pd.Series, str]:
-    """The light that passes the modules' glass, and a phrase that names their plane."""
+    """The irradiance that passes the modules' glass, and a phrase that names their plane."""
     tilt = USUAL_TILT_DEG if options.tilt_deg is None else options.tilt_deg
     azimuth = options.azimuth_deg
     azimuth = 180.0 * (place.latitude >= 0) if azimuth is None else azimuth
@@ -111,14 +111,14 @@ def _on_plane(
 def _against(totals: pd.Series, expected: pd.DataFrame, limit: float | None) -> pd.DataFrame:
     """Performance is the factor on the expected hours that gives the total, clipping and all."""
     hours, made = expected.to_numpy(), totals.to_numpy()
-    light = hours.mean(axis=1)
-    factor = plain = made / np.where(light > 0, light, np.nan)
+    poa_global = hours.mean(axis=1)
+    factor = plain = made / np.where(poa_global > 0, poa_global, np.nan)
     for _ in range(6 if limit else 0):
         clipped = factor[:, None] * hours > limit
         free = np.where(clipped, 0, hours).mean(axis=1)
         factor = (made - limit * clipped.mean(axis=1)) / np.where(free > 0, free, np.nan)
         factor = np.fmin(factor, 1.4 * plain)
-    columns = {"day": totals.index, "power": made, "poa_global": light, "performance": factor}
+    columns = {"day": totals.index, "power": made, "poa_global": poa_global, "performance": factor}
     return pd.DataFrame(columns, totals.index)
 
 
@@ -138,15 +138,15 @@ def _aligned(
     made = np.log(totals.where(totals > 0))
 
     def likeness(option: pd.DataFrame) -> float:
-        light = option.mean(axis=1, skipna=False).reindex(totals.index)
-        changes = pd.DataFrame({"made": made, "light": np.log(light.where(light > 0))}).diff()
+        poa = option.mean(axis=1, skipna=False).reindex(totals.index)
+        changes = pd.DataFrame({"made": made, "poa": np.log(poa.where(poa > 0))}).diff()
         return float(np.nan_to_num(changes.corr(method="spearman").iloc[0, 1]))
 
     best = max(options, key=likeness)
     if likeness(best) < MIN_CORRELATION:
         raise InputError(
             Problem(
-                f"The output does not follow the light in {file} (correlation "
+                f"The output does not follow the irradiance in {file} (correlation "
                 f"{likeness(best):.2f}).",
                 "Give the weather of this site in these very years, not a typical year.",
             )

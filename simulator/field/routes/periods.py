@@ -26,7 +26,7 @@ def in_periods(readings: pd.DataFrame, step: pd.Timedelta) -> pd.DataFrame:
     dates = readings.index.normalize()
     days = readings.groupby(dates).mean()
     is_fine = dates.duplicated(keep=False)
-    # Loggers leave the night out, so a day's light and output are not the mean of its rows.
+    # Loggers leave the night out, so a day's irradiation and output are not the mean of its rows.
     if is_fine.mean() > NOTABLE_SHARE_OF_TIME:
         fine_days = dates[is_fine].unique()
         for name in {"power", "poa_global"} & set(readings):
@@ -40,7 +40,7 @@ def in_periods(readings: pd.DataFrame, step: pd.Timedelta) -> pd.DataFrame:
 
 
 def by_hour(values: pd.Series) -> pd.DataFrame:
-    """Mean power or light by [day, hour from the sun's midnight]. Incomplete days are blank.
+    """Mean power or irradiance by [day, hour from the sun's midnight]. Incomplete days are blank.
 
     A missing hour counts for what is usual then, so the night may be left out. An hour without
     output where much is usual is an outage, and missing too.

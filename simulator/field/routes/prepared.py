@@ -72,11 +72,11 @@ class Prepared:
 
     route: Route
     daily: pd.Series
-    sound: pd.Series
-    """The same with the days that stand out from their months, as the dirtiest and cleanest do."""
+    valid: pd.Series
+    """The same with the days that stand out from their months, such as the most soiled."""
     removals: tuple[Removal, ...]
-    light: pd.Series | None = None
-    """Each day's light, on any scale."""
+    irradiation: pd.Series | None = None
+    """Each day's irradiation, on any scale."""
     warnings: list[Problem] = field(default_factory=list)
     understood: tuple[str, ...] = ()
     temperature: str | None = None
@@ -86,7 +86,7 @@ class Prepared:
     """The rate's error, if the thermometer's slow change against the air is a fault."""
     rows: int = 0
     filtered: Filtered | None = None
-    """Known only for readings of power and light through the day."""
+    """Known only for readings of power and irradiance through the day."""
     clock_changes: tuple[ClockChange, ...] = ()
     drift: Drift | None = None
     drift_corrected: bool = False
@@ -110,7 +110,7 @@ class Prepared:
         """The standard error [%/year] of what lasts for years, which a bootstrap cannot see."""
         if self.route.has_sensor:
             return self.drift.error_pct_per_year if self.drift and self.drift_corrected else 0.0
-        allowance, dates = self.allowance, self.sound.index
+        allowance, dates = self.allowance, self.valid.index
         # Year-on-year sets, in effect, the last year against the first.
         apart = max((dates[-1] - dates[0]) / YEAR - 1, 1)
         return hypot(2**0.5 * allowance.yearly_pct / apart, allowance.trend_pct_per_year)

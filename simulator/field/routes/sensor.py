@@ -7,7 +7,7 @@ from simulator.field.aggregate import daily_mean, daily_robust_mean
 from simulator.field.bootstrap import Bootstrap
 from simulator.field.clock import angle_of_incidence, on_solar_clock
 from simulator.field.drift import is_to_be_corrected, sensor_drift, without_drift
-from simulator.field.filters import LOW_LIGHT_W_M2, Filtered, apply_filters, is_stuck
+from simulator.field.filters import LOW_IRRADIANCE_W_M2, Filtered, apply_filters, is_stuck
 from simulator.field.normalise import Coefficients, at_stc
 from simulator.field.routes.prepared import SENSOR, Prepared
 from simulator.field.routes.totals import fault_warnings, require_enough
@@ -25,17 +25,17 @@ def from_sensor(
     coefficients: Coefficients,
     bootstrap: Bootstrap,
 ) -> Prepared:
-    _check_light(readings)
+    _check_irradiance(readings)
     readings, clock_changes = on_solar_clock(readings)
     thermometers = check_thermometers(readings)
     logged, readings = readings, thermometers.readings
     readings["stuck_power"] = is_stuck(readings["power"])
-    readings["stuck_sensor"] = stuck_light = is_stuck(readings["poa_global"])
+    readings["stuck_sensor"] = stuck_irradiance = is_stuck(readings["poa_global"])
     if name := thermometers.used:
         # Put back, so that they are counted as stuck and not as missing.
         stuck = is_stuck(logged[name])
         readings[name] = readings[name].mask(stuck, logged[name])
-        readings["stuck_sensor"] = stuck_light | stuck
+        readings["stuck_sensor"] = stuck_irradiance | stuck
     readings["temp_cell"], source = thermometers.cell_temperature()
     if "aoi" not in readings and options.latitude_deg is not None and options.tilt_deg is not None:
         readings["aoi"] = angle_of_incidence(
@@ -43,20 +43,20 @@ def from_sensor(
         )
     filtered, daily = _filtered_days(readings, coefficients)
 
-    working = ~stuck_light & ~readings["day"].isin(filtered.faulty_days)
+    working = ~stuck_irradiance & ~readings["day"].isin(filtered.faulty_days)
     drift, corrected = sensor_drift(readings[working], bootstrap), False
     if drift and drift.is_clear and options.correct_drift:
         drift, corrected = is_to_be_corrected(drift, year_on_year(daily, bootstrap).rate)
         if corrected:
             readings["poa_global"] = without_drift(readings, drift)
             filtered, daily = _filtered_days(readings, coefficients)
-    sound = filtered.sound
+    valid = filtered.valid
     return Prepared(
         SENSOR,
         daily,
-        daily_robust_mean(sound["performance"], sound),
+        daily_robust_mean(valid["performance"], valid),
         filtered.removals,
-        light=readings["poa_global"].clip(lower=0).groupby(readings["day"]).mean(),
+        irradiation=readings["poa_global"].clip(lower=0).groupby(readings["day"]).mean(),
         warnings=[*thermometers.warnings, *fault_warnings(filtered)],
         temperature=source,
         sees_clipping=True,
@@ -79,9 +79,9 @@ def _filtered_days(
     return filtered, daily
 
 
-def _check_light(readings: pd.DataFrame) -> None:
+def _check_irradiance(readings: pd.DataFrame) -> None:
     brightest = readings["poa_global"].quantile(0.99)
-    if not 1.5 * LOW_LIGHT_W_M2 < brightest < 2000:
+    if not 1.5 * LOW_IRRADIANCE_W_M2 < brightest < 2000:
         raise InputError(
             Problem(
                 f"In bright sun the irradiance reads {brightest:.4g}, not about 1000 W/m².",

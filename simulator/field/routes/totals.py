@@ -63,8 +63,8 @@ def from_totals(
         return guarded(TOTALS, readings.assign(performance=performance))
 
     prepared = by_days()
-    assert prepared.light is not None
-    drift, corrected = drift_in_totals(prepared.light, bootstrap), False
+    assert prepared.irradiation is not None
+    drift, corrected = drift_in_totals(prepared.irradiation, bootstrap), False
     if drift and drift.is_clear and correct_drift:
         drift, corrected = is_to_be_corrected(drift, year_on_year(prepared.daily, bootstrap).rate)
         if corrected:
@@ -86,30 +86,32 @@ def guarded(route: Route, totals: pd.DataFrame) -> Prepared:
     tally = Tally(totals)
     tally.remove(
         "missing",
-        "No energy, light or temperature",
+        "No energy, irradiation or temperature",
         lambda r: r["performance"].isna() & (r["poa_global"] != 0),
     )
-    tally.remove("stuck_sensor", "Energy or light repeats one value", lambda r: stuck[r.index])
-    tally.remove("no_light", "No light at all", lambda r: ~(r["poa_global"] > 0))
+    tally.remove(
+        "stuck_sensor", "Energy or irradiation repeats one value", lambda r: stuck[r.index]
+    )
+    tally.remove("no_light", "No irradiation at all", lambda r: ~(r["poa_global"] > 0))
     faulty = remove_faults(tally)
     tally.remove(
         "low_light",
-        f"Under {100 * DULLEST_SHARE:.0f} % of a bright day's light",
+        f"Under {100 * DULLEST_SHARE:.0f} % of a bright day's irradiation",
         lambda r: r["poa_global"] < DULLEST_SHARE * r["poa_global"].quantile(0.9),
     )
     filtered = remove_snow_and_shade(tally, faulty)
-    daily, sound = (
+    daily, valid = (
         rows.groupby("day")[["performance", "poa_global"]].mean()
-        for rows in (filtered.kept, filtered.sound)
+        for rows in (filtered.kept, filtered.valid)
     )
-    # Of a few months, the dirtiest or cleanest would look like an outlier.
+    # Of a few months, the most soiled or cleanest would look like an outlier.
     if totals.index.to_series().diff().median() > 20 * DAY:
-        daily, filtered = sound, replace(filtered, removals=filtered.removals[:-1])
+        daily, filtered = valid, replace(filtered, removals=filtered.removals[:-1])
     performance = daily["performance"].reindex(totals["day"].unique())
     require_enough(performance, filtered.removals)
     warnings = list(fault_warnings(filtered)) if route.has_sensor else []
     return Prepared(
-        route, performance, sound["performance"], filtered.removals, sound["poa_global"], warnings
+        route, performance, valid["performance"], filtered.removals, valid["poa_global"], warnings
     )
 
 
@@ -147,7 +149,7 @@ def fault_warnings(filtered: Filtered) -> Iterator[Problem]:
         when = "; ".join(f"{s.iloc[0]:%Y-%m-%d} to {s.iloc[-1]:%Y-%m-%d}" for s in long[:4])
         yield Problem(
             f"An irradiance sensor fault: on {counted(len(days), 'day')} the output is far more "
-            f"than the light can give ({when}). They were left out.",
+            f"than the irradiance can give ({when}). They were left out.",
             "Check the sensor, and that no unit changed.",
         )
 

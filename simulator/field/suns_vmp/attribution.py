@@ -25,7 +25,7 @@ MIN_WINDOWS = 40
 # Monotonic bounds make a loss of up to about this out of noise alone.
 SMALLEST_RATE_PCT_PER_YEAR = 0.15
 NAMED_SHARE = 0.2
-LARGEST_DOUBT_SHARE = 0.3
+LARGEST_UNCERTAINTY_SHARE = 0.3
 LARGEST_MISFIT_SHARE = 0.15
 MOST_DEFECTS_NAMED = 4
 WIRING_TOLERANCE = 0.25
@@ -41,7 +41,7 @@ TYPICAL_MODULE = Datasheet(
 )
 # What else has the same mark as the catalogue's defects.
 OTHERS = {
-    "photocurrent": ("dirt", "a drifting irradiance sensor"),
+    "photocurrent": ("soiling", "a drifting irradiance sensor"),
     "series_resistance": ("corroded connectors",),
     "shunt": ("cracked cells",),
     "recombination": ("light-induced degradation", "cracks", "a drifting temperature sensor"),
@@ -51,7 +51,7 @@ MOST_POINTS = 20_000
 
 @dataclass(frozen=True)
 class Trends:
-    """Yearly losses at the maximum power point, in the plant's own light."""
+    """Yearly losses at the maximum power point, at the plant's own irradiance."""
 
     current_pct_per_year: float
     voltage_pct_per_year: float
@@ -122,16 +122,16 @@ class SunsVmp:
         losses = {name: max(rate.rate_pct_per_year, 0) for name, rate in self.wear.causes.items()}
         return 100 * losses[cause] / sum(losses.values()) if self.has_loss and self.agrees else None
 
-    def doubt(self, cause: str) -> float:
+    def uncertainty(self, cause: str) -> float:
         """The larger of the interval's margin and the pull of other window lengths [%/year]."""
         rates = [result.rates_pct_per_year[cause] for result in self.by_window]
         return max(self.wear.causes[cause].margin, float(np.ptp(rates)))
 
     @property
     def confused_causes(self) -> tuple[str, ...]:
-        """Causes whose rate is in doubt by more than 30 % of the whole loss."""
-        limit = LARGEST_DOUBT_SHARE * self.wear.total.rate_pct_per_year
-        return tuple(cause for cause in CAUSES if self.has_loss and self.doubt(cause) > limit)
+        """Causes whose rate is uncertain by more than 30 % of the whole loss."""
+        limit = LARGEST_UNCERTAINTY_SHARE * self.wear.total.rate_pct_per_year
+        return tuple(cause for cause in CAUSES if self.has_loss and self.uncertainty(cause) > limit)
 
     @property
     def is_separable(self) -> bool:
@@ -145,7 +145,7 @@ class SunsVmp:
             cause
             for cause in sorted(CAUSES, key=lambda name: -rates[name])
             if (self.share_pct(cause) or 0) >= 100 * NAMED_SHARE
-            and rates[cause] > self.doubt(cause)
+            and rates[cause] > self.uncertainty(cause)
         )
 
     @property
@@ -216,7 +216,7 @@ def suns_vmp(
         raise TooLittleDataError(
             Problem(
                 f"Fewer than {MIN_WINDOWS} windows over two years could be fitted.",
-                "It needs readings through the day, hourly or finer, in changing light.",
+                "It needs readings through the day, hourly or finer, over a range of irradiance.",
             )
         )
     return SunsVmp(
@@ -230,7 +230,7 @@ def is_tracked(readings: pd.DataFrame) -> bool:
     if live.empty:
         return False
     monthly = live[["dc_voltage", "poa_global"]].apply(np.log).assign(temp_cell=live["temp_cell"])
-    # Within each month, so that ageing and steps play no part.
+    # Within each month, so that degradation and steps play no part.
     monthly -= monthly.groupby(live["day"].dt.to_period("M")).transform("mean")
     per_k = np.linalg.lstsq(monthly[["temp_cell", "poa_global"]], monthly["dc_voltage"])[0][0]
     return bool(TRACKED_PCT_PER_K[0] < 100 * per_k < TRACKED_PCT_PER_K[1])
@@ -267,9 +267,9 @@ def _words(name: str) -> str:
 def _trends(model: DoubleDiode, points: Points, path: MonotonicPath) -> tuple[Trends, Trends]:
     """The measured and the fitted, from the same readings by the same sum."""
     some = slice(None, None, 1 + len(points.days) // MOST_POINTS)
-    days, light, temp_cell = points.days[some], points.poa_global[some], points.temp_cell[some]
-    new = np.log(model.max_power_point(light, temp_cell))
-    worn = model.max_power_point(light[:, None], temp_cell[:, None], path.changes_on(days))
+    days, poa_global, temp_cell = points.days[some], points.poa_global[some], points.temp_cell[some]
+    new = np.log(model.max_power_point(poa_global, temp_cell))
+    worn = model.max_power_point(poa_global[:, None], temp_cell[:, None], path.changes_on(days))
     fitted = np.log(np.maximum(worn, 1e-6))[..., 0]
     return _yearly_losses(points.logs[:, some] - new, days), _yearly_losses(fitted - new, days)
 

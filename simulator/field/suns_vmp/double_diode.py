@@ -50,8 +50,10 @@ class DoubleDiode:
         misfit = np.array([error for _, error in fits])
         exact = np.flatnonzero(misfit <= misfit.min() + 1e-9)
         best = exact[len(exact) // 2]
-        light, diffusion, recombination, shunt = map(float, fits[best][0])
-        return cls(light, diffusion, recombination, shunt, float(resistances[best]), cells, module)
+        photocurrent, diffusion, recombination, shunt = map(float, fits[best][0])
+        return cls(
+            photocurrent, diffusion, recombination, shunt, float(resistances[best]), cells, module
+        )
 
     def max_power_point(
         self, poa_global: Floats, temp_cell: Floats, change: Floats = UNCHANGED
@@ -59,9 +61,11 @@ class DoubleDiode:
         """Current [A] and voltage [V], shaped [..., readings], after `change` [..., 5].
 
         Each change is scaled so that 0.01 costs about 1 % of the power at STC. The datasheet's
-        shunt conducts in proportion to light, as De Soto's does; an added shunt is a resistor.
+        shunt conducts in proportion to irradiance, as De Soto's does; an added shunt is a resistor.
         """
-        light, series, shunt, diffusion, recombination = np.moveaxis(change, -1, 0)[..., None]
+        photocurrent, series, shunt, diffusion, recombination = np.moveaxis(change, -1, 0)[
+            ..., None
+        ]
         module, suns, kelvin = self.module, poa_global / STC_W_M2, temp_cell + zero_Celsius
         ohms = module.vmp_v / module.imp_a
         thermal_stc = self.cells_in_series * VOLTS_PER_K * STC_K
@@ -70,8 +74,8 @@ class DoubleDiode:
         activation = (BAND_GAP_EV / STC_K - band_gap / kelvin) / VOLTS_PER_K
         junction_stc = module.vmp_v + module.imp_a * self.series_resistance
 
-        warming = 1 + module.isc_pct_per_k / 100 * (kelvin - STC_K)
-        source = self.photocurrent * (1 - light) * suns * warming
+        temp_factor = 1 + module.isc_pct_per_k / 100 * (kelvin - STC_K)
+        source = self.photocurrent * (1 - photocurrent) * suns * temp_factor
         first = self.diffusion_current * np.exp(diffusion * module.vmp_v / thermal_stc)
         first = first * (kelvin / STC_K) ** 3 * np.exp(activation)
         added = recombination * module.imp_a * np.exp(-junction_stc / (2 * thermal_stc))

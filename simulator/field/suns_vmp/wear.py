@@ -98,7 +98,7 @@ def _ramps(years: Floats, knots: Floats) -> Floats:
 
 
 def _weights(fits: WindowFits) -> Floats:
-    """Windows differ by more than their own fits' errors: dirt and spectrum change by the day."""
+    """Windows differ by more than their own fits' errors: soiling and spectrum change daily."""
     differences = np.diff(fits.changes, axis=0)
     size = np.linalg.norm(differences, axis=1)
     between = np.cov(differences[size <= np.quantile(size, 0.9)].T) / 2

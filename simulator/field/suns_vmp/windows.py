@@ -20,7 +20,7 @@ LARGEST_ERROR = 0.5
 OUTLIER_SIGMAS = 4
 MIN_KEPT_SHARE = 0.7
 SMALLEST_SIGMA = 5e-4
-# Keeps a window with little range of light from running off; a clear one outweighs it.
+# Keeps a window with little range of irradiance from running off; a clear one outweighs it.
 PRIOR = np.eye(len(PARAMETERS)) / 0.3**2
 LOWEST = np.array([-0.5, -0.08, -0.02, -0.2, -0.03])
 HIGHEST = np.array([0.8, 0.6, 0.15, 0.4, 0.4])
@@ -54,16 +54,18 @@ def calibrate(model: DoubleDiode, readings: pd.DataFrame) -> Points:
     """The readings, scaled so that the first year's lie on the datasheet's model.
 
     No real array follows the model exactly. Left in, the difference would come and go with the
-    weather and be taken for wear; a smooth surface in light and temperature takes it out, with
+    weather and be taken for wear; a smooth surface in irradiance and temperature takes it out, with
     the wiring and the sensors' calibration.
     """
-    light, temp_cell = readings["poa_global"].to_numpy(), readings["temp_cell"].to_numpy()
+    poa_global, temp_cell = readings["poa_global"].to_numpy(), readings["temp_cell"].to_numpy()
     days = pd.DatetimeIndex(readings["day"])
     logs = np.log(readings[["dc_current", "dc_voltage"]].to_numpy().T)
-    suns, warmth = light / STC_W_M2, (temp_cell - STC_C) / 25
-    terms = np.column_stack([suns**0, suns, np.log(suns), warmth, warmth * suns, warmth**2])
+    suns, temp_rise = poa_global / STC_W_M2, (temp_cell - STC_C) / 25
+    terms = np.column_stack(
+        [suns**0, suns, np.log(suns), temp_rise, temp_rise * suns, temp_rise**2]
+    )
     first = days < days[0] + YEAR
-    excess = logs[:, first] - np.log(model.max_power_point(light[first], temp_cell[first]))
+    excess = logs[:, first] - np.log(model.max_power_point(poa_global[first], temp_cell[first]))
     for row, values in zip(logs, excess, strict=True):
         kept = np.ones(len(values), dtype=bool)
         for _ in range(3):
@@ -71,7 +73,7 @@ def calibrate(model: DoubleDiode, readings: pd.DataFrame) -> Points:
             error = values - terms[first] @ surface
             kept = np.abs(error - np.median(error)) <= OUTLIER_SIGMAS * robust_sigma(error) + 1e-6
         row -= terms @ surface
-    return Points(days, light, temp_cell, logs)
+    return Points(days, poa_global, temp_cell, logs)
 
 
 def window_edges(points: Points, window_days: int) -> list[tuple[int, int]]:

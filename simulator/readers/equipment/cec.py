@@ -59,7 +59,7 @@ def cec_module(name: str) -> ModuleData:
 def cec_inverter(name: str) -> InverterData:
     """The inverter of that name, whatever its case, spaces and punctuation."""
     row = _find("inverter", name)
-    # Idcmax and Vdcmax only restate Pdco / Vdco and Mppt_high: they are not the maker's limits.
+    # Idcmax and Vdcmax only restate Pdco / Vdco and Mppt_high: they are not the manufacturer's.
     return InverterData(
         name=row["Name"],
         ac_w=float(row["Paco"]),

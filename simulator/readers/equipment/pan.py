@@ -31,7 +31,7 @@ class PanGlass(NamedTuple):
 
     profile: Points = ()
     b0: float | None = None
-    doubt: Problem | None = None
+    warning: Problem | None = None
 
 
 def read_pan(path: Path) -> ModuleData:
@@ -59,7 +59,7 @@ def read_pan(path: Path) -> ModuleData:
         bifaciality_pct=100 * bifaciality if bifaciality else None,
         iam_profile=glass.profile,
         iam_b0=glass.b0,
-        glass_doubt=glass.doubt,
+        glass_warning=glass.warning,
         warnings=_recombination_warnings(pan),
     )
 
@@ -134,13 +134,13 @@ def _read_glass(pan: Component) -> PanGlass:
         b0 = pan.optional("B0_IAM", 0, 1)
         glass, used = PanGlass(b0=b0), f"ASHRAE's model with {b0 or DEFAULT_IAM_B0:g}"
     if mode not in ("", "default"):
-        return glass._replace(doubt=_doubt(pan, "IAMMode", used))
+        return glass._replace(warning=_glass_warning(pan, "IAMMode", used))
     if surface and surface not in IS_COATED:
-        return glass._replace(doubt=_doubt(pan, "FrontSurface", used))
+        return glass._replace(warning=_glass_warning(pan, "FrontSurface", used))
     return glass
 
 
-def _doubt(pan: Component, name: str, used: str) -> Problem:
+def _glass_warning(pan: Component, name: str, used: str) -> Problem:
     return Problem(
         f"The file has no curve for its {name} of {pan.text(name)}, so reflection follows {used}.",
         "Give `losses.iam_b0`, or save the file from PVsyst with a user-defined IAM profile.",

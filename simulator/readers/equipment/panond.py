@@ -28,8 +28,8 @@ class Component:
 
     @property
     def name(self) -> str:
-        maker, model = self.text("Manufacturer"), self.text("Model")
-        return f"{maker} {model}".strip() if model else self.path.stem
+        manufacturer, model = self.text("Manufacturer"), self.text("Model")
+        return f"{manufacturer} {model}".strip() if model else self.path.stem
 
     def text(self, name: str) -> str:
         line = self._line(name)

@@ -66,7 +66,7 @@ class ModuleData:
     iam_profile: Points = ()
     """Angle of incidence [°] and the share of light that passes."""
     iam_b0: float | None = None
-    glass_doubt: Problem | None = None
+    glass_warning: Problem | None = None
     """Holds unless the user says how the glass reflects."""
     warnings: tuple[Problem, ...] = ()
 

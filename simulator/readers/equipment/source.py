@@ -32,13 +32,13 @@ def load_equipment(array: Array) -> Equipment:
     if problems:
         raise InputError(*problems)
 
-    layout, doubts = _cell_layout(module)
+    layout, warnings = _cell_layout(module)
     half_cut = array.half_cut
     if half_cut is None:
         half_cut, simplified = _as_halves(layout)
-        doubts += simplified
-    if module.glass_doubt and array.losses.iam_b0 is None:
-        doubts += (module.glass_doubt,)
+        warnings += simplified
+    if module.glass_warning and array.losses.iam_b0 is None:
+        warnings += (module.glass_warning,)
     volts = back_contact_v(module.name)
     cell_type = array.cell_type or ("back_contact" if volts else module.cell_type)
     if volts and cell_type == "back_contact" and array.breakdown_voltage_v is None:
@@ -47,7 +47,7 @@ def load_equipment(array: Array) -> Equipment:
             f"{volts:g} V, which limits the loss and the heat of a weak cell."
         )
         remedy = "Give `breakdown_voltage_v` to confirm or change that, or another `cell_type`."
-        doubts += (Problem(message, remedy),)
+        warnings += (Problem(message, remedy),)
     diodes = array.bypass_diodes
     if diodes is None:
         diodes = min(module.bypass_diodes or DEFAULT_BYPASS_DIODES, layout.in_series)
@@ -59,7 +59,7 @@ def load_equipment(array: Array) -> Equipment:
         bypass_diodes=diodes,
         cell_type=cell_type,
         multi_wire=array.multi_wire,
-        warnings=tuple(replace(doubt, key=("module",)) for doubt in module.warnings + doubts),
+        warnings=tuple(replace(warning, key=("module",)) for warning in module.warnings + warnings),
     )
     if problems := _misfits(array, equipment):
         raise InputError(*problems)
@@ -111,12 +111,12 @@ def _cell_layout(module: ModuleData) -> tuple[CellLayout, tuple[Problem, ...]]:
         return CellLayout(module.listed_cells // parallel, parallel), ()
     # Nearly every module has six columns of cells.
     in_series = max(1, 6 * round(module.voc_v / TYPICAL_CELL_VOC_V / 6))
-    doubt = Problem(
+    warning = Problem(
         f"{module.name} is listed with {module.listed_cells} cells, which cannot give its "
         f"{module.voc_v:g} V; {in_series} in series are assumed.",
         "If that is wrong, give the module's datasheet values.",
     )
-    return CellLayout(in_series, 1), (doubt,)
+    return CellLayout(in_series, 1), (warning,)
 
 
 def _as_halves(layout: CellLayout) -> tuple[bool, tuple[Problem, ...]]:
@@ -125,13 +125,13 @@ def _as_halves(layout: CellLayout) -> tuple[bool, tuple[Problem, ...]]:
         return False, ()
     if layout.in_parallel == 2:
         return True, ()
-    doubt = Problem(
+    warning = Problem(
         f"The module has {layout.in_parallel} parallel strings of {layout.in_series} cells, and is "
         "simulated as half-cut, with 2. The healthy plant is the same, but a damaged cell is "
         "larger than the real one.",
         "Write `half_cut: true` to accept that.",
     )
-    return True, (doubt,)
+    return True, (warning,)
 
 
 def _misfits(array: Array, equipment: Equipment) -> list[Problem]:

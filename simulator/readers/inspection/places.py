@@ -186,8 +186,8 @@ def _assume_place(
             taken.update(place)
             return
     raise notes.refusal(
-        f"This row has no full position, and no sound {part if part in LARGER_PARTS else 'module'} "
-        "is left where it could be.",
+        f"This row has no full position, and no healthy "
+        f"{part if part in LARGER_PARTS else 'module'} is left where it could be.",
         "Give the rows their string and module, or check the plant's size under `arrays`.",
         anomaly.line,
     )

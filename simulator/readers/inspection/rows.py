@@ -1,4 +1,4 @@
-"""The file's rows: their labels, dates, addresses and light."""
+"""The file's rows: their labels, dates, addresses and irradiance."""
 
 import math
 import re
@@ -53,10 +53,10 @@ def read_anomalies(spec: Inspection, scenario: Scenario, notes: Notes) -> list[A
     frame = table.frame
     years = _years(frame.get("date"), spec, scenario, notes)
     latest = max(years.values())
-    light, points = _irradiance(frame, spec, notes), _read_coordinates(frame, notes)
+    irradiance, points = _irradiance(frame, spec, notes), _read_coordinates(frame, notes)
     if _NORMALISED.search(header := table.headers.get("delta_t", "")):
-        notes.tell(f"{quote(header)} is at {STC_W_M2:g} W/m², and is scaled to the survey's light.")
-        frame = frame.assign(delta_t=frame["delta_t"] * pd.Series(light) / STC_W_M2)
+        notes.tell(f"{quote(header)} is scaled from {STC_W_M2:g} W/m² to the survey's irradiance.")
+        frame = frame.assign(delta_t=frame["delta_t"] * pd.Series(irradiance) / STC_W_M2)
     read_address = address_reader(spec.location)
     in_use = [part for part in PARTS[1:] if part in frame and not all(map(is_missing, frame[part]))]
     is_summary = "count" in frame or "modules" in frame
@@ -87,7 +87,7 @@ def read_anomalies(spec: Inspection, scenario: Scenario, notes: Notes) -> list[A
                 year=years.get(line, latest),
                 location=written,
                 address={"array": str(spec.array)} | address if spec.array else address,
-                irradiance_w_m2=light[line],
+                irradiance_w_m2=irradiance[line],
                 latitude_deg=points[line][0] if line in points else None,
                 longitude_deg=points[line][1] if line in points else None,
             )
@@ -96,7 +96,7 @@ def read_anomalies(spec: Inspection, scenario: Scenario, notes: Notes) -> list[A
             anomalies += [copy(anomaly) for _ in range(count)]
     if "date" in frame:
         _close_earlier(anomalies, dict(frame["date"].dropna().items()), types)
-    _doubt_addresses(list(dict.fromkeys(unread)), table.headers, addresses, notes)
+    _warn_of_addresses(list(dict.fromkeys(unread)), table.headers, addresses, notes)
     return anomalies
 
 
@@ -168,18 +168,19 @@ def _irradiance(frame: pd.DataFrame, spec: Inspection, notes: Notes) -> dict[int
     usual = spec.irradiance_w_m2 or (float(given.median()) if len(given) else STC_W_M2)
     if len(given) < len(frame) and "delta_t" in frame:
         notes.tell(f"Where no irradiance is given, temperatures are taken as at {usual:g} W/m².")
-    light = given.reindex(frame.index, fill_value=usual)
-    if dim := light.index[light < _LEAST_IEC_IRRADIANCE].tolist():
+    irradiance = given.reindex(frame.index, fill_value=usual)
+    if dim := irradiance.index[irradiance < _LEAST_IEC_IRRADIANCE].tolist():
         notes.warn(
-            f"The light was below the {_LEAST_IEC_IRRADIANCE} W/m² that IEC TS 62446-3 asks for "
-            f"({list_lines(dim)}), so faults may have been missed and their heat is less sure.",
+            f"The irradiance was below the {_LEAST_IEC_IRRADIANCE} W/m² that IEC TS 62446-3 asks "
+            f"for ({list_lines(dim)}), so faults may have been missed and their temperature rise "
+            "is less certain.",
             "Survey again in full sun before any large decision.",
             dim[0],
         )
-    return dict(zip(frame.index, map(float, light), strict=True))
+    return dict(zip(frame.index, map(float, irradiance), strict=True))
 
 
-def _doubt_addresses(
+def _warn_of_addresses(
     unread: list[tuple[int, str]], headers: dict[str, str], addresses: Addresses, notes: Notes
 ) -> None:
     if unread:

@@ -91,7 +91,7 @@ def _warn(anomalies: list[Anomaly], scenario: Scenario, notes: Notes) -> None:
     passing = by_treatment[PASSING.treatment]
     labels = quote(*dict.fromkeys(anomaly.label for anomaly in passing))
     remedy = "Clean or clear them; a lasting loss belongs under the array's `losses`."
-    warn(passing, f"Dirt or shade ({labels})", "This is not counted as damage.", remedy)
+    warn(passing, f"Soiling or shade ({labels})", "This is not counted as damage.", remedy)
     unplanned = [*passing, *by_treatment[UNKNOWN.treatment]]
     hot = [anomaly for anomaly in unplanned if anomaly.unsafe]
     warn(
@@ -100,7 +100,7 @@ def _warn(anomalies: list[Anomaly], scenario: Scenario, notes: Notes) -> None:
     warn(
         [anomaly for anomaly in by_treatment[DAMAGE] if anomaly.place_assumed],
         "No full position",
-        "Each is put on a sound part at random, within as much of the position as is given.",
+        "Each is put on a healthy part at random, within as much of the position as is given.",
         "Losses depend on which faults share a string: add the positions if you have them.",
     )
     warn(

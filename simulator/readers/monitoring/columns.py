@@ -69,8 +69,8 @@ PERFORMANCE_RATIO = Column(
         *("normalised energy", "normalized energy"),
     ),
 )
-# Light on the horizontal errs alike in every year, so it serves where there is no other.
-LIGHT = replace(
+# Irradiance on the horizontal errs alike in every year, so it serves where there is no other.
+ANY_IRRADIANCE = replace(
     IRRADIANCE,
     aliases=(
         *IRRADIANCE.aliases,
@@ -111,6 +111,6 @@ STAMP = replace(
     ),
 )
 COLUMNS = (
-    *(STAMP, POWER, LIGHT, TEMP_MODULE, TEMP_CELL, AIR, WIND_SPEED),
+    *(STAMP, POWER, ANY_IRRADIANCE, TEMP_MODULE, TEMP_CELL, AIR, WIND_SPEED),
     *(CURRENT, VOLTAGE, ISC, VOC, AOI, PERFORMANCE_RATIO, PART, INPUT),
 )

@@ -78,9 +78,9 @@ def merged(channels: list[Channel], notes: Notes) -> tuple[pd.DataFrame, pd.Data
         grouped[channel.quantity][channel.part].append(channel)
     series: dict[str, dict[str, pd.Series]] = {}
     for quantity in sorted(grouped, key=lambda name: name == "power"):
-        light = next(iter(series.get("poa_global", {}).values()), None)
+        irradiance = next(iter(series.get("poa_global", {}).values()), None)
         series[quantity] = {
-            part: _joined(logged, light, notes) for part, logged in grouped[quantity].items()
+            part: _joined(logged, irradiance, notes) for part, logged in grouped[quantity].items()
         }
     outputs = {part: values for part, values in series.get("power", {}).items() if part != PLANT}
     every = [values for by_part in series.values() for values in by_part.values()]
@@ -107,14 +107,14 @@ def merged(channels: list[Channel], notes: Notes) -> tuple[pd.DataFrame, pd.Data
     return pd.DataFrame(plant, grid.stamps), parts if outputs else None
 
 
-def _joined(channels: list[Channel], light: pd.Series | None, notes: Notes) -> pd.Series:
+def _joined(channels: list[Channel], irradiance: pd.Series | None, notes: Notes) -> pd.Series:
     """In order, as mean power where it is energy. On any one day, the finest file counts."""
     kinds = defaultdict(list)
     for channel in channels:
         kinds[_kind(channel)].append(channel)
     joined = None
     for _, alike in sorted(kinds.items()):
-        values = _as_rate(alike, light, notes)
+        values = _as_rate(alike, irradiance, notes)
         if joined is not None:
             known = joined.dropna().index.normalize().unique()
             if _kind(alike[0])[0] > 1:
@@ -124,7 +124,7 @@ def _joined(channels: list[Channel], light: pd.Series | None, notes: Notes) -> p
     return joined
 
 
-def _as_rate(alike: list[Channel], light: pd.Series | None, notes: Notes) -> pd.Series:
+def _as_rate(alike: list[Channel], irradiance: pd.Series | None, notes: Notes) -> pd.Series:
     first = alike[0]
     values = pd.concat([channel.values for channel in alike]).sort_index(kind="stable")
     if len(alike) > 1:
@@ -134,7 +134,7 @@ def _as_rate(alike: list[Channel], light: pd.Series | None, notes: Notes) -> pd.
         return values
     if _is_meter(values) and first.form in ("amount", None):
         notes.tell(f"{quote(first.label)} is a meter's reading; its rise in each step is taken.")
-        return _from_meter(values, light)
+        return _from_meter(values, irradiance)
     if first.form == "amount":
         notes.tell(f"{quote(first.label)} is the amount in each step.")
         return _from_amounts(values)
@@ -188,10 +188,10 @@ def _from_amounts(amounts: pd.Series) -> pd.Series:
     return amounts / _usual_hours(stamps).reindex(amounts.index).to_numpy()
 
 
-def _from_meter(readings: pd.Series, light: pd.Series | None = None) -> pd.Series:
+def _from_meter(readings: pd.Series, irradiance: pd.Series | None = None) -> pd.Series:
     """Each rise over its time. A rise across a gap is unknown, as is one across a change of meter.
 
-    It goes on the stamp that starts its period, unless the `light` shows that the end is meant.
+    It goes on the stamp that starts its period, unless `irradiance` shows that the end is meant.
     """
     readings = readings[~readings.index.duplicated()].dropna()
     before, after = readings.shift(), readings.shift(-1)
@@ -207,9 +207,9 @@ def _from_meter(readings: pd.Series, light: pd.Series | None = None) -> pd.Serie
     is_known = (rise <= 2 * most) & (hours < 1.5 * usual)
     ending = (rise / hours.where(usual < 20, usual)).where(is_known)
     starting = ending.shift(-1)
-    if light is None:
+    if irradiance is None:
         return starting
-    changes = light[~light.index.duplicated()].reindex(readings.index).diff()
+    changes = irradiance[~irradiance.index.duplicated()].reindex(readings.index).diff()
     return max((starting, ending), key=lambda power: np.nan_to_num(power.diff().corr(changes)))
 
 

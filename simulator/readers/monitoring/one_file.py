@@ -32,7 +32,7 @@ class Channel:
     values: pd.Series
     form: str | None
     """`rate` for power or irradiance, `amount` for energy or irradiation, None with no unit;
-    `current` for a string's, where that stands in for its power."""
+    `current` for a string's, where that is used in place of its power."""
     label: str = ""
 
 

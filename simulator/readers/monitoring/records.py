@@ -30,7 +30,7 @@ class Monitoring:
     power_unit_known: bool = True
     understood: tuple[str, ...] = ()
     warnings: tuple[Problem, ...] = ()
-    doubts: tuple[Problem, ...] = ()
+    rate_warnings: tuple[Problem, ...] = ()
     """Reasons why the rate may not be the plant's."""
     parts: pd.DataFrame | None = None
     """Each inverter's, input's or string's output, on stamps that are in order and unique."""

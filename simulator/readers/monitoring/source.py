@@ -55,7 +55,7 @@ def read_monitoring(
         )
     readings, parts = merged(channels, notes)
     readings = _usable_columns(readings, parts is not None or bool(weather), notes)
-    doubts = []
+    rate_warnings = []
     if parts is not None and parts.shape[1] == 1 and "power" not in readings:
         (name,) = parts
         readings["power"] = parts[name]
@@ -65,12 +65,14 @@ def read_monitoring(
             "Export the total too, or every part.",
         )
         if is_below_an_inverter(name):
-            doubts.append(lone)
+            rate_warnings.append(lone)
         else:
             notes.warnings.append(replace(lone, file=notes.file))
     of_plant = [channel for channel in outputs if channel.part == PLANT] or outputs
     if any(channel.form == CURRENTS for channel in of_plant):
-        doubts.append(Problem("The file has currents, but no power.", "Export the power too."))
+        rate_warnings.append(
+            Problem("The file has currents, but no power.", "Export the power too.")
+        )
     site_weather = _weather(weather, site, notes) if weather else None
     return Monitoring(
         readings,
@@ -78,7 +80,7 @@ def read_monitoring(
         _are_watts(of_plant),
         tuple(notes.understood),
         tuple(notes.warnings),
-        tuple(doubts),
+        tuple(rate_warnings),
         parts,
         _are_watts([channel for channel in outputs if channel.part != PLANT]),
         site_weather,
@@ -139,7 +141,7 @@ def _usable_columns(readings: pd.DataFrame, prefers_power: bool, notes: Notes) -
 def _weather(path: str, site: Site | None, notes: Notes) -> SiteWeather:
     weather = read_real_weather(path, site)
     notes.tell(f"Weather: {weather.description}")
-    # Whole days are compared, so doubts about the hour do not matter.
+    # Whole days are compared, so warnings about the hour do not matter.
     notes.warnings += [warning for warning in weather.warnings if "clock" not in warning.message]
     place = (weather.place.latitude_deg, weather.place.longitude_deg) if weather.place else None
     return SiteWeather(weather.records, place, Path(path).name)

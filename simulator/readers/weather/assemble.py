@@ -9,8 +9,8 @@ from simulator.readers.weather.clock import zone_name
 from simulator.readers.weather.components import (
     complete_components,
     has_horizontal,
-    no_light,
-    sound_values,
+    no_irradiance,
+    valid_values,
 )
 from simulator.readers.weather.gaps import fill_gaps
 from simulator.readers.weather.grid import Grid, lay_on_grid, time_step_s
@@ -39,7 +39,7 @@ def assemble(reading: Reading, site: Site | None, file: str) -> Weather:
     """`file` names the source in messages."""
     notes = Notes(file, list(reading.understood), list(reading.warnings))
     step_s = time_step_s(reading.frame["time"], LEAST_DAYS, notes)
-    frame = _usable_light(reading, reading.place or site, notes)
+    frame = _usable_irradiance(reading, reading.place or site, notes)
     place, local_h, moments, clock_error_h = locate(reading, frame, step_s, site, notes)
     grid = lay_on_grid(frame, moments, step_s, local_h, notes)
     middles = to_moments(grid.seconds, local_h)
@@ -78,20 +78,20 @@ def assemble(reading: Reading, site: Site | None, file: str) -> Weather:
     )
 
 
-def _usable_light(reading: Reading, place: Site | None, notes: Notes) -> pd.DataFrame:
+def _usable_irradiance(reading: Reading, place: Site | None, notes: Notes) -> pd.DataFrame:
     """Horizontal irradiance where it can be used, since it serves any plane; else the plane's.
 
     Only the chosen columns are checked, so a fault in the others refuses nothing.
     """
     frame = reading.frame.drop(columns="time")
     if place and has_horizontal(frame):
-        level = sound_values(frame.drop(columns="poa_global", errors="ignore"), notes)
+        level = valid_values(frame.drop(columns="poa_global", errors="ignore"), notes)
         if has_horizontal(level):
             if "poa_global" in frame:
                 notes.tell("The plane-of-array column is unused; `columns` can name it.")
             return level
     if "poa_global" in frame:
-        on_plane = sound_values(frame.drop(columns=list(HORIZONTAL), errors="ignore"), notes)
+        on_plane = valid_values(frame.drop(columns=list(HORIZONTAL), errors="ignore"), notes)
         if "poa_global" in on_plane:
             if not place and has_horizontal(frame):
                 notes.tell("Its horizontal irradiance is unused; with a `site:` it is used.")
@@ -101,7 +101,7 @@ def _usable_light(reading: Reading, place: Site | None, notes: Notes) -> pd.Data
             "The file does not say where it is from, which the sun's position needs.",
             "Add `site: {latitude_deg: ..., longitude_deg: ...}` to the scenario.",
         )
-    raise no_light(notes)
+    raise no_irradiance(notes)
 
 
 def _heights(grid: Grid, sun: SunPath | None, clock_error_h: float) -> Floats:

@@ -33,7 +33,7 @@ def settle_clock(
 ) -> tuple[pd.DatetimeIndex, float]:
     """Each record's moment, at one fixed offset from UTC, and the hours that it is still off by.
 
-    What the format leaves open is taken from the sun. What it states is kept, and doubted aloud.
+    What the format leaves open is taken from the sun. What it states is kept, with a warning.
     """
     stamps = pd.DatetimeIndex(reading.frame["time"])
     zone_is_open = stamps.tz is None

@@ -30,10 +30,10 @@ def fit_clock(frame: pd.DataFrame, moments: pd.DatetimeIndex, place: Site) -> Cl
     lead, rows = _sample(frame)
     frame, moments = frame.iloc[rows], moments[rows]
     sun = sun_path(moments, place.latitude_deg, place.longitude_deg)
-    light = frame[lead].to_numpy()
+    irradiance = frame[lead].to_numpy()
 
     def by_daylight(subset: Bools) -> float:
-        return _least(_daylight_misfit(light[subset], sun[subset]))
+        return _least(_daylight_misfit(irradiance[subset], sun[subset]))
 
     shift_h = by_daylight(np.ones(len(rows), dtype=bool))
     # These months are on one side of the change of clocks in all zones that have one.
@@ -92,9 +92,9 @@ def wrapped(hours: float) -> float:
     return (hours + 12) % 24 - 12
 
 
-def _daylight_misfit(light: Floats, sun: SunPath) -> Misfit:
+def _daylight_misfit(irradiance: Floats, sun: SunPath) -> Misfit:
     """Light against dark only, so that afternoon clouds and a tilted sensor do not sway it."""
-    day = np.clip(light / 50, 0, 1)
+    day = np.clip(irradiance / 50, 0, 1)
 
     def misfit(shifts_h: Floats) -> Floats:
         return np.asarray(

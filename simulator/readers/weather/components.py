@@ -14,7 +14,7 @@ LOWEST_BEAM_COS_ZENITH = 0.035
 """Under 2° of elevation, dividing by cos(zenith) would turn noise into a beam."""
 
 
-def sound_values(frame: pd.DataFrame, notes: Notes) -> pd.DataFrame:
+def valid_values(frame: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     return _without_horizontal_beam(without_impossible(frame, notes), notes)
 
 
@@ -23,7 +23,7 @@ def has_horizontal(frame: pd.DataFrame) -> bool:
     return "ghi" in frame or ("dhi" in frame and ("dni" in frame or "bhi" in frame))
 
 
-def no_light(notes: Notes) -> InputError:
+def no_irradiance(notes: Notes) -> InputError:
     return notes.refusal(
         "No irradiance was found: GHI, DHI with the beam, or plane-of-array irradiance is needed.",
         'Name its column, as in `weather: {file: ..., columns: {ghi: "My header"}}`. The beam is '

@@ -45,9 +45,11 @@ def fill_gaps(grid: Grid, height: Floats, notes: Notes) -> tuple[pd.DataFrame, B
 def _without_dead_sensor(grid: Grid, height: Floats, notes: Notes) -> pd.DataFrame:
     """No overcast gives a whole day of zeros. A long run of them is a gap; a short one is kept."""
     values = grid.values.copy()
-    light = values[next(name for name in ("ghi", "poa_global", "dhi") if name in values)].to_numpy()
-    dark = ~(light > 0)
-    dead = (light == 0) & (height > 0.1) & (run_lengths(dark) > 24 * grid.per_hour)
+    irradiance = values[
+        next(name for name in ("ghi", "poa_global", "dhi") if name in values)
+    ].to_numpy()
+    dark = ~(irradiance > 0)
+    dead = (irradiance == 0) & (height > 0.1) & (run_lengths(dark) > 24 * grid.per_hour)
     long = run_lengths(dead, dark) > MAX_GAP_H * grid.per_hour
     values.loc[long, [name for name in IRRADIANCES if name in values]] = np.nan
     rows = np.flatnonzero(dead & ~long)
@@ -73,7 +75,7 @@ def _with_usual_wind(values: pd.DataFrame, per_hour: int, notes: Notes) -> pd.Da
     notes.warn(
         f"There is no usable wind speed for {alone.sum() / per_hour:,.0f} hours. They get the "
         f"file's mean of {wind.mean():.1f} m/s.",
-        "Mend the file if `thermal` has a wind term.",
+        "Correct the file if `thermal` has a wind term.",
     )
     return values.assign(wind_speed=wind.mask(alone, wind.mean()))
 
@@ -96,7 +98,7 @@ def _drop_or_refuse(grid: Grid, keep: Bools, long: pd.DataFrame, notes: Notes) -
         )
     notes.warn(
         f"{gap}. Gaps over {MAX_GAP_H} hours are left out ({(~keep).sum():,} hours in all), and "
-        "the other years stand in for them.",
+        "they are taken from the other years.",
         "Fill them from another source to give every year the same weight.",
         line,
     )
@@ -122,7 +124,7 @@ def _report(grid: Grid, missing: pd.DataFrame, daylight_rows: int, notes: Notes)
         )
     notes.warn(
         f"{message}. The gaps are filled from the hours and days around them.",
-        "Mend the file if those hours matter.",
+        "Correct the file if those hours matter.",
         line,
     )
 

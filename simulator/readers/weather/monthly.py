@@ -79,13 +79,13 @@ def _by_month(hourly: Floats) -> Floats:
 
 
 def _check(table: MonthlyWeather, top_wh_m2: Floats) -> list[Problem]:
-    """Refuse what no sky gives at this latitude; return the doubts."""
+    """Refuse what no sky gives at this latitude; return the warnings."""
     ghi = np.array(table.ghi_kwh_m2) * 1000
     key = ("weather", "ghi_kwh_m2")
 
-    def compared(month: int, verdict: str) -> Problem:
+    def compared(month: int, finding: str) -> Problem:
         return Problem(
-            f"{_MONTH_NAMES[month]}'s {ghi[month] / 1000:g} kWh/m² is {verdict} at this latitude, "
+            f"{_MONTH_NAMES[month]}'s {ghi[month] / 1000:g} kWh/m² is {finding} at this latitude, "
             f"where {top_wh_m2[month] / 1000:.0f} kWh/m² reach the top of the atmosphere.",
             _UNITS_REMEDY,
             key=(*key, month),

@@ -28,7 +28,7 @@ class Located(NamedTuple):
 def locate(
     reading: Reading, values: pd.DataFrame, step_s: int, site: Site | None, notes: Notes
 ) -> Located:
-    """`values` are the reading's sound ones, which are held against the sun."""
+    """`values` are the reading's valid ones, which are held against the sun."""
     reading = replace(reading, frame=values.assign(time=reading.frame["time"].array))
     own = _signed(reading.place, site, notes) if reading.west_may_be_positive else reading.place
     if own and site and _km_apart(own, site) > FAR_KM:

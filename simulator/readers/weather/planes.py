@@ -22,7 +22,7 @@ from simulator.scenario.schema.weather import Plane
 SAME_PLANE_DEG = 1.0
 MAX_CARRYING_ERROR = 0.04
 MAX_UNEXPLAINED = 0.02
-"""The share of the plane's light that no sky may account for."""
+"""The share of the plane's irradiation that no sky may account for."""
 _HORIZONTAL_REMEDY = "Use weather with horizontal irradiance (GHI)"
 
 
@@ -74,14 +74,14 @@ def _same(one: Plane | Tracking, other: Plane | Tracking) -> bool:
 def _assumed(weather: Weather, plane: Plane | Tracking) -> Weather:
     if isinstance(plane, Tracking):  # the plant's own checks say this of each tracker
         return weather
-    doubt = Problem(
+    warning = Problem(
         "The file does not say which plane its irradiance is on. It is taken to be the modules', "
         f"{describe_plane(plane)}, and is used as it stands.",
         "State it under `weather:`, as in "
         f"`plane: {{tilt_deg: {plane.tilt_deg:g}, azimuth_deg: {plane.azimuth_deg:g}}}`. "
-        "With a `site:`, light on another plane is carried over.",
+        "With a `site:`, irradiance on another plane is carried over.",
     )
-    return replace(weather, warnings=(*weather.warnings, doubt))
+    return replace(weather, warnings=(*weather.warnings, warning))
 
 
 def _carried(weather: Weather, plane: Plane, arrays: Sequence[Array], both: str) -> Weather:
@@ -103,7 +103,7 @@ def _carried(weather: Weather, plane: Plane, arrays: Sequence[Array], both: str)
         )
         remedy = f"{_HORIZONTAL_REMEDY}, or check that plane, the place and the clock."
         raise InputError(Problem(message, remedy))
-    doubt = Problem(
+    warning = Problem(
         f"{both} It is carried over by reverse transposition, which may be "
         f"{100 * MAX_CARRYING_ERROR:.0f} % off.",
         f"{_HORIZONTAL_REMEDY} to avoid that.",
@@ -114,7 +114,7 @@ def _carried(weather: Weather, plane: Plane, arrays: Sequence[Array], both: str)
         hours=pd.concat([sky, hours.drop(columns="poa_global")], axis=1),
         plane=None,
         description=f"{weather.description} {note}",
-        warnings=(*weather.warnings, doubt),
+        warnings=(*weather.warnings, warning),
     )
 
 

@@ -88,18 +88,18 @@ def check_against_sun(
     place: Site,
     notes: Notes,
 ) -> None:
-    """Doubt or refuse hours that do not belong under this place's sun."""
+    """Warn of or refuse hours that do not belong under this place's sun."""
     if "temp_air" in hours:
         mean = np.average(hours["temp_air"], weights=weight_h)
         if mean > 49 - 0.55 * abs(place.latitude_deg):
-            message = f"A mean air temperature of {mean:.1f} °C is very warm for this latitude."
+            message = f"A mean air temperature of {mean:.1f} °C is very high for this latitude."
             notes.warn(message, _unit_remedy("temp_air", "degF"))
-    light = hours["ghi" if "ghi" in hours else "poa_global"].to_numpy()
-    at_night = (light * weight_h)[sun.cos_zenith() < -0.15].sum() / (light @ weight_h)
+    irradiance = hours["ghi" if "ghi" in hours else "poa_global"].to_numpy()
+    at_night = (irradiance * weight_h)[sun.cos_zenith() < -0.15].sum() / (irradiance @ weight_h)
     if at_night > 0.005:
         notes.warn(
-            f"The sun shines at night: {at_night:.1%} of the light comes while it is well under "
-            "the horizon.",
+            f"The sun shines at night: {at_night:.1%} of the irradiation comes while it is well "
+            "under the horizon.",
             "Check the signs of latitude and longitude, the sensor's zero, and `time_zone`.",
         )
     if "ghi" in hours:
@@ -107,15 +107,15 @@ def check_against_sun(
         top = extraterrestrial(hours.index) * cos_zenith
         _check_clearness(hours["ghi"], top, weight_h, notes)
         _check_planes(hours, top, cos_zenith, notes)
-    elif np.quantile(light, 0.99) < 600:
+    elif np.quantile(irradiance, 0.99) < 600:
         notes.warn(
-            f"The brightest hours have only {np.quantile(light, 0.99):.0f} W/m² on the plane.",
+            f"The brightest hours have only {np.quantile(irradiance, 0.99):.0f} W/m² on the plane.",
             _unit_remedy("poa_global", "Wh/m2 (in each time step)"),
         )
 
 
 def check_closure(hours: pd.DataFrame, sun: SunPath, shift_h: float, notes: Notes) -> None:
-    """Doubt or refuse three components that disagree even on the clock that suits them best."""
+    """Warn of or refuse three components that disagree even on the clock that suits them best."""
     misfit = closure_misfit(hours, sun)(np.array([[0.0], [shift_h]])).min()
     message = f"GHI differs from DHI + DNI·cos(zenith) by {misfit:.0%} on average."
     remedy = (
@@ -164,7 +164,7 @@ def _check_planes(hours: pd.DataFrame, top: Floats, cos_zenith: Floats, notes: N
     diffuse = clear["dhi"].sum() / max(clear["ghi"].sum(), 1)
     if len(clear) > 50 and diffuse > 0.5:
         notes.warn(
-            f"Under a clear, low sun {diffuse:.0%} of the light is diffuse, which is too much.",
+            f"Under a clear, low sun the diffuse fraction is {diffuse:.0%}, which is too much.",
             'If the beam is on the horizontal and not normal to the sun, set `columns: {bhi: "Its '
             "header\"}`. Check too that DHI's sensor was shaded.",
         )

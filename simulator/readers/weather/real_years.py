@@ -10,8 +10,8 @@ from simulator.readers.weather.clock import zone_name
 from simulator.readers.weather.components import (
     complete_components,
     has_horizontal,
-    no_light,
-    sound_values,
+    no_irradiance,
+    valid_values,
 )
 from simulator.readers.weather.formats.recognise import read_weather
 from simulator.readers.weather.grid import check_repeats, is_spliced, time_step_s
@@ -38,9 +38,9 @@ def read_real_weather(path: str | Path, site: Site | None = None) -> RealWeather
             f"This is a typical year ({reading.format}), not the weather of real years.",
             "Download a time series of the years that were measured, such as PVGIS's hourly data.",
         )
-    values = sound_values(reading.frame.drop(columns="time"), notes)
+    values = valid_values(reading.frame.drop(columns="time"), notes)
     if not has_horizontal(values) and "poa_global" not in values:
-        raise no_light(notes)
+        raise no_irradiance(notes)
     place, local_h, moments, clock_error_h = locate(reading, values, step_s, site, notes)
     check_repeats(values, moments, notes)
     records = values.groupby(moments.tz_convert(fixed_zone(local_h)).rename("time")).mean()

@@ -18,7 +18,7 @@ from simulator.vectors import Floats
 ALBEDO = 0.2
 """Of the ground before the file's plane; the arrays' default."""
 CLEAREST = 0.9
-"""The highest share of the light above the atmosphere that an hour is allowed."""
+"""The highest share of the irradiance above the atmosphere that an hour is allowed."""
 Surface = tuple[float | Floats, float | Floats]
 """Tilt and azimuth [°], which may change by the hour."""
 
@@ -48,7 +48,7 @@ def on_plane(sky: pd.DataFrame, tilt: float | Floats, azimuth: float | Floats, s
 
 
 def reverse_transposition(poa_global: Floats, plane: Plane, sun: Sun) -> pd.DataFrame:
-    """The `ghi`, `dni` and `dhi` that come nearest to giving this light."""
+    """The `ghi`, `dni` and `dhi` that come nearest to giving this irradiance."""
 
     def sky(ghi: Floats) -> pd.DataFrame:
         parts = irradiance.erbs_driesse(ghi, sun.zenith, dni_extra=sun.dni_extra)
@@ -65,7 +65,7 @@ def reverse_transposition(poa_global: Floats, plane: Plane, sun: Sun) -> pd.Data
 
 
 def error_under_clear_sky(plane: Plane, surfaces: Sequence[Surface], sun: Sun) -> float:
-    """The worst relative error in a year's light, when it is carried from `plane` to `surfaces`.
+    """The worst relative error in a year's irradiation carried from `plane` to `surfaces`.
 
     A plane that the sun grazes or misses cannot tell a clear sky from a dull one.
     """

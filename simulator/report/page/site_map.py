@@ -47,7 +47,7 @@ def shades(chart: SiteMap) -> Iterator[Shade]:
 
 
 def _limits(values: Sequence[float]) -> list[float]:
-    """Even in ratio, since a dead inverter costs thousands of times what a warm cell does."""
+    """Even in ratio, since a dead inverter costs thousands of times what a hot cell does."""
     if not values:
         return []
     steps = np.geomspace(max(np.quantile(values, 0.1), 1), max(*values, 1), len(HEAT) + 1)[1:-1]

@@ -69,14 +69,14 @@ def _periods(result: Degradation) -> str:
 
 def _rates(result: Degradation) -> Table:
     rows: list[list[Cell]] = [
-        ["Ageing", *rate_cells(result.ageing.rate)],
+        ["Degradation", *rate_cells(result.ageing.rate)],
         ["Year-on-year", *rate_cells(result.rate)],
         ["Least squares", *rate_cells(result.least_squares)],
     ]
     if result.between_steps:
         rows.append(["Year-on-year between steps", *rate_cells(result.between_steps)])
     if result.by_sensor:
-        rows.append(["Ageing by the plant's own sensor", *rate_cells(result.by_sensor)])
+        rows.append(["Degradation by the plant's own sensor", *rate_cells(result.by_sensor)])
     if result.vestby:
         rows.append(["Vestby: midday, least uncertain", *rate_cells(result.vestby.best.rate)])
     if result.grimstad:
@@ -90,7 +90,7 @@ def _rates(result: Degradation) -> Table:
         [Column("Method"), *rate_columns()],
         rows,
         note=f"Low and high bound the {result.rate.confidence_pct:g} % interval. The first row "
-        "leaves out dirt and sudden changes; the others are checks, and hold some of both.",
+        "leaves out soiling and sudden changes; the others are checks, and hold some of both.",
         show=Show.EVERYWHERE,
     )
 
@@ -134,9 +134,9 @@ def _daily_chart(result: Degradation) -> XYChart:
             *(
                 []
                 if ageing.is_plain
-                else [Series("With dirt and faults", daily.index, told, colour=2)]
+                else [Series("With soiling and faults", daily.index, told, colour=2)]
             ),
-            Series("Ageing and lasting steps", daily.index, lasting, colour=0),
+            Series("Degradation and lasting steps", daily.index, lasting, colour=0),
         ],
     )
 
@@ -196,7 +196,7 @@ def _data_section(result: Degradation) -> Section:
             "Clock changes",
             [Column("About", kind="date"), Column("Clock moved forward", "h", "exact")],
             [[change.date, change.shift_hours] for change in result.clock_changes],
-            note="Noon is found from the light each day, so these do not affect the rate.",
+            note="Noon is found from the irradiance each day, so these do not affect the rate.",
         ),
         Table(
             "Daily values",
@@ -231,21 +231,21 @@ def _methods_section(result: Degradation) -> Section:
         "Methods",
         [
             Paragraph(
-                "Performance is fitted as a season, a straight loss, dirt and steps. A sudden gain "
-                "is a cleaning, and what it recovers had gathered since the one before; a change "
-                "that is undone later is a passing fault. Of the accounts that fit, the likeliest "
-                "gives the ageing, and the interval allows for the others, and for weather and "
-                "sensors that wander over weeks and years."
-                + " Here there was little to set apart, so the ageing is the year-on-year rate."
+                "Performance is fitted as a season, a linear loss, soiling and steps. A sudden "
+                "gain is a cleaning, and what it recovers had gathered since the one before; a "
+                "change that is undone later is a passing fault. Of the explanations that fit, the "
+                "likeliest gives the degradation rate. The interval allows for the others, and for "
+                "weather and sensors that wander over weeks and years."
+                + " Here there was little to set apart, so the year-on-year rate is used."
                 * result.ageing.is_year_on_year,
-                title="Ageing",
+                title="Degradation",
             ),
             Paragraph(
                 "Each day is compared with the same day a year before, as a share of the first "
                 "year's median, and the median of these changes is the rate (Jordan et al. 2018). "
-                "It holds all that changes slowly: the modules, lasting dirt, growing shade, and "
-                "the sensors. Its interval comes from resampling the calendar in blocks of about "
-                "two months, each with all its years.",
+                "It holds all that changes slowly: the modules, lasting soiling, growing shade, "
+                "and the sensors. Its interval comes from resampling the calendar in blocks of "
+                "about two months, each with all its years.",
                 title="Year-on-year",
             ),
             _pairs_chart(result),

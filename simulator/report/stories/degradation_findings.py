@@ -17,7 +17,7 @@ def findings(result: Degradation) -> list[str]:
         _ageing(result),
         " ".join(_not_ageing(result)),
         _parts(result),
-        " ".join(_grounds(result)),
+        " ".join(_basis(result)),
         result.suns_vmp and result.suns_vmp.verdict,
     )
     return [sentence for sentence in sentences if sentence]
@@ -28,18 +28,18 @@ def _ageing(result: Degradation) -> str:
     value, (low, high) = rate.rate_pct_per_year, rate.interval_pct_per_year
     figure = f"{value:z.2f} % a year ({rate.confidence_pct:g} % interval {low:z.2f} to {high:z.2f})"
     if not result.is_reliable:
-        text = f"The ageing comes to {figure}, but read the warnings before relying on that."
+        text = f"The degradation rate is {figure}, but read the warnings before relying on it."
     elif low <= 0:
-        text = f"No ageing stands out from the noise: {figure}."
+        text = f"No degradation stands out from the noise: {figure}."
     else:
-        text = f"The plant ages by {figure}. {_against_published(rate)}"
+        text = f"The plant degrades by {figure}. {_against_published(rate)}"
     if total := result.total_loss:
         loss = total.rate_pct_per_year
         text += (
             f" From the first year to the last, it {'lost' if loss >= 0 else 'gained'} "
             f"{abs(loss):.1f} ± {total.margin:.1f} %"
         )
-        text += ", dirt apart." if result.ageing.cleanings else "."
+        text += ", excluding soiling." if result.ageing.cleanings else "."
     return text
 
 
@@ -57,19 +57,19 @@ def _not_ageing(result: Degradation) -> Iterator[str]:
     ageing = result.ageing
     if washes := [cleaning for cleaning in ageing.cleanings if cleaning.loss_pct < 0]:
         yield (
-            f"Dirt took a further {ageing.soiling_loss_pct:.1f} % of the energy, to judge by "
+            f"Soiling took a further {ageing.soiling_loss_pct:.1f} % of the energy, to judge by "
             f"{counted(len(washes), 'cleaning')} by rain or by hand."
         )
     elif ageing.soiling_loss_pct is not None:
-        yield "No cleaning shows in the data, so any dirt that has built up counts as ageing."
+        yield "The data shows no cleaning, so any soiling that has built up counts as degradation."
     else:
-        yield "Dirt and small faults cannot be told from ageing in this data."
+        yield "This data cannot separate soiling and small faults from degradation."
     if losses := [step for step in result.steps if step.is_lasting and step.loss_pct > 0]:
         worst = max(losses, key=lambda step: step.loss_pct)
         count = "One lasting loss" if len(losses) == 1 else f"Of {len(losses)} lasting losses, one"
         yield (
             f"{count} of {worst.loss_pct:.1f} % came at once by {worst.date:%Y-%m-%d}. It is not "
-            "in the ageing: count it apart."
+            "part of the degradation rate, so count it separately."
         )
     if ageing.spells:
         worst_spell = max(ageing.spells, key=lambda s: abs(s.loss_pct) * (s.end - s.start).days)
@@ -116,7 +116,7 @@ def _how(part: Part) -> str:
     return f"{part.name} lost {' and '.join(ways)}"
 
 
-def _grounds(result: Degradation) -> Iterator[str]:
+def _basis(result: Degradation) -> Iterator[str]:
     """What the figure rests on."""
     route = result.route
     yield f"The output is held against {route.against}."

@@ -204,11 +204,11 @@ def suns_vmp_section(result: SunsVmp) -> Section:
         ),
         Paragraph(
             f"A double-diode model of {result.module}, matched to the first year, is fitted to the "
-            "DC current and voltage of a few days at a time. Dirt and steps are taken out first. "
-            "The loss "
-            "is at STC, so it differs from year-on-year's, which is in the plant's own light: "
-            "series resistance costs less in dim light, and a shunt more. A shunt that conducts in "
-            "proportion to light cannot be told from lost photocurrent.",
+            "DC current and voltage of a few days at a time. Soiling and steps are taken out "
+            "first. The loss is at STC, so it differs from the year-on-year rate, which is at the "
+            "plant's own irradiance: at low irradiance, series resistance costs less and a shunt "
+            "more. A shunt that conducts in proportion to irradiance cannot be told from lost "
+            "photocurrent.",
             title="Suns-Vmp",
         ),
     ]

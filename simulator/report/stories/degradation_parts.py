@@ -16,7 +16,8 @@ def _worst_first(result: Degradation) -> list[Part]:
 def parts_table(result: Degradation, most: int | None = MOST_ON_FIRST_PAGE) -> Table:
     columns = [
         Column("Part"),
-        *rate_columns("Ageing"),
+        Column("Degradation", PER_YEAR, "percent", released_as="Ageing"),
+        *rate_columns()[1:],
         Column("Above others", PER_YEAR, "percent"),
         Column("Behind", "%", "percent", decimals=1),
         Column("Lost", "kWh/year", "energy"),

@@ -39,7 +39,7 @@ _WIDEST_PORTRAIT_UNITS = 145
 _A4_POINTS = (595, 842)
 _SAFE_HEIGHT_PCT = 92
 _SAFE_WIDTH_PCT = 85
-"""Columns are measured in digits. Without Arial, DejaVu Sans stands in, whose are 14 % wider."""
+"""Columns are measured in digits. Without Arial, DejaVu Sans is used, whose are 14 % wider."""
 _ROOM_TO_GROW = " word" * 8
 """A formula's text may get longer when inputs change, and its row will not get taller."""
 

@@ -61,7 +61,7 @@ def test_unknown_labels_and_dirt_are_listed_and_cost_nothing(tmp_path):
     inputs = load(tmp_path, HEADER, *rows, block={"labels": {"bird": "ignore", "X": "Diode"}})
     assert places(inputs) == {"cell_failure": [3], "diode_short": [5]}
     assert "'Blob': 2 rows (lines 2, 4)" in warned(inputs, "Unknown label").message
-    assert "2 rows (lines 3, 5)" in warned(inputs, "Dirt or shade").message
+    assert "2 rows (lines 3, 5)" in warned(inputs, "Soiling or shade").message
     assert {anomaly.line for anomaly in inputs.inspections["case"].anomalies} == set(range(2, 8))
 
 
@@ -208,7 +208,7 @@ def test_rows_without_a_full_position_take_sound_modules_within_what_is_known(tm
     assert 48 <= found["module_offline"][0] < 72
     assert len({module for modules in found.values() for module in modules}) == 8
     assert "7 rows" in warned(inputs, "No full position").message
-    with pytest.raises(InputError, match="no sound module is left"):
+    with pytest.raises(InputError, match="no healthy module is left"):
         load(tmp_path, HEADER, *rows, "Diode,1,2,")
 
 

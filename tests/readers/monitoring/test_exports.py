@@ -160,15 +160,15 @@ def test_rows_of_parts_that_are_logged_seconds_apart_come_side_by_side(tmp_path)
 
 def test_one_input_alone_is_not_passed_off_as_the_plant(tmp_path):
     found = read(write(tmp_path / "log.csv", "time,DC Power MPPT1 (W)", WATTS))
-    assert "'MPPT1' alone" in found.doubts[0].message
+    assert "'MPPT1' alone" in found.rate_warnings[0].message
 
 
 def test_strings_with_no_voltage_are_parts_by_their_currents(tmp_path):
     head = "time,Pac (W),String 1 current (A),String 2 current (A)"
     found = read(write(tmp_path / "log.csv", head, WATTS, *HALVES))
     assert (list(found.parts), found.parts_in_watts) == (["String 1", "String 2"], False)
-    assert (found.power_unit_known, found.doubts) == (True, ())
-    assert read(write(tmp_path / "log.csv", head.replace("Pac (W),", ""), *HALVES)).doubts
+    assert (found.power_unit_known, found.rate_warnings) == (True, ())
+    assert read(write(tmp_path / "log.csv", head.replace("Pac (W),", ""), *HALVES)).rate_warnings
 
 
 def test_a_meter_goes_on_across_files_a_dropout_and_a_reset(tmp_path):

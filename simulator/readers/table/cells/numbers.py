@@ -31,7 +31,7 @@ _CODES = np.array([*_NEGATIVE_CODES, -9999.99, -99999, -999999, -32768, 9999, 99
 
 
 class StoredNumber(str):
-    """A workbook's numeric cell, whose decimal mark is never in doubt."""
+    """A workbook's numeric cell, whose decimal mark is never ambiguous."""
 
     __slots__ = ()
 
@@ -93,7 +93,7 @@ class NumberColumn:
         self._stored = stored
         self._unreadable = np.zeros(len(cells), bool)
         self._spelled: list[tuple[DigitPattern, _Spelling]] = []
-        self._doubtful_row: int | None = None
+        self._suspect_row: int | None = None
         for pattern in patterns_of(cells.emptied(stored)):
             if not is_missing(pattern.text):
                 self._examine(pattern)
@@ -109,8 +109,8 @@ class NumberColumn:
             # No one writes a thousands group after a zero, so `0,123` settles its pattern.
             if (pattern.integers([spelling.match.start("digits")]) == 0).any():
                 spelling = _Spelling(spelling.match, _mark_in(spelling.match["digits"]))
-            elif self._doubtful_row is None:
-                self._doubtful_row = first
+            elif self._suspect_row is None:
+                self._suspect_row = first
         if len(spelling.marks) == 1:
             self.marks.add(spelling.marks)
         self._spelled.append((pattern, spelling))
@@ -157,14 +157,14 @@ class NumberColumn:
     def _decimal_mark(self, elsewhere: set[str], separator: str, notes: Notes) -> str:
         if len(self.marks) == 1:
             return next(iter(self.marks))
-        if self._doubtful_row is None:
+        if self._suspect_row is None:
             if self.marks:
                 notes.warn(
                     f"{quote(self.header)} has both decimal points and decimal commas; "
                     "both are read as decimal marks."
                 )
             return "."
-        cell, line = self.cells[self._doubtful_row], int(self.lines[self._doubtful_row])
+        cell, line = self.cells[self._suspect_row], int(self.lines[self._suspect_row])
         written, shown = _mark_in(cell), self.marks or elsewhere
         place = f"{quote(cell)} under {quote(self.header)}"
         remedy = f"Give the decimal mark: {option('decimal', '.')} or {option('decimal', ',')}."

@@ -53,7 +53,7 @@ def one_series(
 ) -> WantedCells:
     """Where times recur, the main auction's rows. Any other choice is the user's."""
     if time.parts == ("date",) and not parse_stamps(wanted.cells[time.indexes[0]]).seconds.any():
-        return wanted  # Dates alone recur for want of a time of day, which no label mends.
+        return wanted  # Dates alone recur for want of a time of day, which no label fixes.
     keys = pd.DataFrame({index: wanted.cells[index].texts() for index in time.indexes})
     if keys.duplicated().mean() <= _FEW_REPEATS:
         return wanted

@@ -43,10 +43,10 @@ def best_source(layout: Layout, column: Column, claim: dict[int, Match], notes: 
         )
     remedy = f"Choose one, as in {option('columns', layout.unique_label(best[0]), column.name)}."
     if len(best) > 1 and not (column.several == "mean" and column.kind == "number"):
-        doubt = f"{quote(*labels)} could each be {column.name}."
+        message = f"{quote(*labels)} could each be {column.name}."
         if column.several != "first":
-            raise notes.refusal(doubt, remedy, layout.header_line)
-        notes.warn(f"{doubt} The first is used.", remedy, layout.header_line)
+            raise notes.refusal(message, remedy, layout.header_line)
+        notes.warn(f"{message} The first is used.", remedy, layout.header_line)
         return Source((best[0],))
     if passed_over := [layout.label(index) for index in claim if index not in best]:
         notes.tell(f"{quote(*labels)} is preferred to {quote(*passed_over)} for {column.name}.")

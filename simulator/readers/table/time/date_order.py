@@ -66,13 +66,13 @@ def _find_order(stamps: Stamps, cells: Cells, lines: Ints, notes: Notes) -> str:
         return orders[0]
 
     first = rows[np.argmax(readings[orders[0]] != readings[orders[1]])]
-    doubt = f"{quote(cells[first])} may have the {' or the '.join(_WORDS[o] for o in orders)}."
+    message = f"{quote(cells[first])} may have the {' or the '.join(_WORDS[o] for o in orders)}."
     remedy = f"Set {' or '.join(option('date_order', order) for order in orders)}."
     order = _only_unbroken(dates, several_a_day=len(np.unique(stamps.seconds[rows])) > 2)
     if order is None:
-        raise notes.refusal(doubt, remedy, int(lines[first]))
+        raise notes.refusal(message, remedy, int(lines[first]))
     notes.warn(
-        f"{doubt} It is read {_WORDS[order]}, since only then do the dates run without a break.",
+        f"{message} It is read {_WORDS[order]}, since only then do the dates run without a break.",
         remedy,
         int(lines[first]),
     )

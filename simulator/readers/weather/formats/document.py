@@ -88,7 +88,7 @@ class Document:
             if len(record) != len(names):
                 raise self.refusal(
                     f"This record has {len(record)} values, where {len(names)} are expected.",
-                    "Mend the line, or export the file again.",
+                    "Correct the line, or export the file again.",
                     row,
                 )
         table = pd.DataFrame(records, columns=list(names))

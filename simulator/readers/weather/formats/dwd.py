@@ -38,7 +38,7 @@ def read_dwd_try(document: Document) -> Reading | None:
         east, north = pd.to_numeric(data[["RW", "HW"]].iloc[0], errors="coerce")
         place = document.place(first, *from_lambert(east, north), altitude, _CET_H)
         return Reading("DWD TRY", frame, place, "end", typical=True)
-    # These files say CET, but their measured light is in solar time and their computed light is
+    # These files say CET, but measured irradiance is in solar time and computed irradiance is
     # centred on the stamp (Transsolar's TRNSYS FAQ, "DWD TRY 2011"). So the sun sets their clock.
     place_2010 = _station(document, legend, altitude)
     return Reading("DWD TRY 2010", frame, place_2010, "end", delay_h=None, typical=True)

@@ -72,7 +72,7 @@ def _parse(document: Document, first: int) -> pd.DataFrame:
             raise document.refusal(
                 f"This is not an EPW record: it starts {row[:24]!r} and has {commas + 1} fields.",
                 f"A record has year, month, day, hour (1 to 24), minute and {FIELDS - 5} values. "
-                "Mend the line, or download the file again.",
+                "Correct the line, or download the file again.",
                 first + i,
             )
         rows[i] = row.rsplit(",", max(commas + 1 - FIELDS, 0))[0] + "," * (FIELDS - 1 - commas)

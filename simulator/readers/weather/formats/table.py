@@ -94,7 +94,7 @@ def read_rows(document: Document, zone_h: float, header: Reading, **columns: str
 
 
 def _read(path: Path, options: TableOptions) -> Table:
-    """Light on a plane is read alone if `columns` names it alone, and is otherwise a spare."""
+    """Irradiance on a plane is read alone if `columns` names it alone, and is otherwise a spare."""
     named = {*options.columns, *options.units}
     if "poa_global" in options.columns and not named & set(HORIZONTAL):
         return read_table(path, [one for one in COLUMNS if one.name not in HORIZONTAL], options)

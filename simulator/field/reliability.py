@@ -1,4 +1,4 @@
-"""Refuses a rate that cannot be ageing, and words the doubts about one that can."""
+"""Refuses a rate that cannot be degradation, and warns of one that may be unreliable."""
 
 from collections.abc import Iterator
 
@@ -22,7 +22,7 @@ def refuse_implausible(ageing: Rate, steps: tuple[Step, ...], route: Route) -> N
     value = ageing.rate_pct_per_year
     low, high = ageing.interval_pct_per_year
     if high < PLAUSIBLE_PCT_PER_YEAR[0] or low > PLAUSIBLE_PCT_PER_YEAR[1]:
-        message = f"Performance {_moves(value)}, which is implausible for module ageing."
+        message = f"Performance {_moves(value)}, which is implausible for module degradation."
     elif ageing.margin > WIDEST_MARGIN_PCT_PER_YEAR and route is SENSOR:
         message = f"The data scatters too much for a rate: ±{ageing.margin:.0f} % a year."
     else:
@@ -32,17 +32,17 @@ def refuse_implausible(ageing: Rate, steps: tuple[Step, ...], route: Route) -> N
     raise InputError(Problem(message, f"{CHECKS} Give two years or more of an unchanged plant."))
 
 
-def doubts_about_rate(
+def rate_warnings(
     rate: Rate, spread: tuple[float, float] | None, prepared: Prepared
 ) -> Iterator[Problem]:
-    """Reasons not to rely on the ageing."""
+    """Reasons not to rely on the rate."""
     value = rate.rate_pct_per_year
     low, high = rate.interval_pct_per_year
     if high < USUAL_PCT_PER_YEAR[0] or (low + value) / 2 > USUAL_PCT_PER_YEAR[1]:
-        yield Problem(f"Performance {_moves(value)}; ageing alone rarely does that.", CHECKS)
+        yield Problem(f"Performance {_moves(value)}; degradation alone rarely does that.", CHECKS)
     if rate.margin > WIDE_PCT_PER_YEAR:
         yield Problem(
-            f"The ageing is uncertain by ±{rate.margin:.1f} % a year, more than most plants lose.",
+            f"The rate is uncertain by ±{rate.margin:.1f} % a year, more than most plants lose.",
             prepared.route.would_say_more,
         )
     if spread and spread[1] - spread[0] > WIDE_PCT_PER_YEAR:
@@ -73,14 +73,14 @@ def disagreements(
         return difference > NOTABLE_PCT_PER_YEAR and not one.overlaps(other)
 
     value = ageing.rate.rate_pct_per_year
-    # The doubt whether a gain was a cleaning can stretch the interval as far as year-on-year.
+    # A gain may or may not be a cleaning, which can stretch the interval as far as year-on-year.
     if differ(ageing.rate_as_told, yearly):
-        counts = [("dirt", ageing.cleanings), ("sudden changes", ageing.steps or ageing.spells)]
+        counts = [("soiling", ageing.cleanings), ("sudden changes", ageing.steps or ageing.spells)]
         why = " and ".join(name for name, found in counts if found)
         yield Problem(
             f"The methods disagree: year-on-year gives {yearly.rate_pct_per_year:z.2f} % a year, "
             + (f"since it counts {why}, " if why else "")
-            + f"and the ageing is {value:z.2f}.",
+            + f"and the degradation rate is {value:z.2f}.",
             "Check the dates that were found against the plant's log of washes and repairs."
             if why
             else "Look at the daily values for a loss that is not steady.",
@@ -88,9 +88,9 @@ def disagreements(
     elif not (ageing.steps or ageing.spells) and differ(line, yearly):
         yield Problem(
             "Year-on-year and least squares disagree by more than their intervals.",
-            "Dirt explains that: check the cleanings that were found against the plant's log."
+            "Soiling explains that: check the cleanings that were found against the plant's log."
             if ageing.cleanings
-            else "Look at the daily values for dirt, snow, or a loss that is not steady.",
+            else "Look at the daily values for soiling, snow, or a loss that is not steady.",
         )
     if by_sensor and differ(by_sensor, ageing.rate):
         yield Problem(
@@ -100,7 +100,7 @@ def disagreements(
         )
 
 
-def lesser_doubts(prepared: Prepared) -> Iterator[Problem]:
+def lesser_warnings(prepared: Prepared) -> Iterator[Problem]:
     """What is worth knowing, but leaves the rate standing."""
     yield from prepared.warnings
     for step in prepared.filtered.removals[1:] if prepared.filtered else ():

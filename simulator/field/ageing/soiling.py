@@ -1,4 +1,4 @@
-"""The dirt that a history's cleanings imply, before the data has its say."""
+"""The soiling that a history's cleanings imply, before the data has its say."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from simulator.vectors import Floats
 
 FASTEST_MULTIPLE = 2.0
 SAME_RAINS_YEARS = 0.15
-AT_DIRTY_START = 0.4
+AT_SOILED_START = 0.4
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class Stretch:
     start: float
     end: float
     growing_years: float
-    """The dirt gathers evenly over this time, up to the end."""
+    """The soiling gathers evenly over this time, up to the end."""
     at_start: float
     at_end: float
     removed_before: float
@@ -31,7 +31,7 @@ class Stretch:
         return slice(*np.searchsorted(years, [self.start, self.end]))
 
     def share(self, years: Floats) -> Floats:
-        """How much of its dirt has gathered, at those of the years that it spans."""
+        """How much of its soiling has gathered, at those of the years that it spans."""
         return np.asarray((1 - (self.end - years[self.span(years)]) / self.growing_years).clip(0))
 
 
@@ -40,7 +40,7 @@ def stretches(history: History, day_years: Floats) -> list[Stretch]:
     return [stretch for sign in (1, -1) for stretch in _between(history, day_years, sign)]
 
 
-def expected_dirt(found: list[Stretch], years: Floats) -> Floats:
+def expected_soiling(found: list[Stretch], years: Floats) -> Floats:
     """The logarithm of the share that it leaves."""
     logs = np.zeros(len(years))
     for stretch in found:
@@ -58,13 +58,13 @@ def _between(history: History, day_years: Floats, sign: int) -> Iterator[Stretch
     removed, lengths = np.abs([0, *(jump.size for jump in jumps)]), np.diff(edges)
     growing = np.minimum(lengths, history.build_up_years)
     per_year = removed.sum() / growing[:-1].sum()
-    # No cleaning shows the last stretch's dirt. If it is long, rain may have fallen in it.
+    # No cleaning shows the last stretch's soiling. If it is long, rain may have fallen in it.
     at_end = min(per_year * growing[-1], 2 * removed.max()) / (1 + (lengths[-1] > growing[-1]))
     for n in reversed(range(len(lengths))):
         at_start = max(at_end - FASTEST_MULTIPLE * per_year * growing[n], 0)
         at_start *= lengths[n] < SAME_RAINS_YEARS
-        if not n and history.starts_dirty:
-            at_start = max(at_start, AT_DIRTY_START * at_end * (lengths[0] == growing[0]))
+        if not n and history.starts_soiled:
+            at_start = max(at_start, AT_SOILED_START * at_end * (lengths[0] == growing[0]))
         amounts = sign * at_start, sign * at_end, sign * removed[n]
         yield Stretch(edges[n], edges[n + 1], growing[n], *amounts, n == len(jumps))
         at_end = removed[n] + at_start

@@ -16,14 +16,14 @@ from simulator.vectors import Floats
 Glass = Callable[[Floats], Floats]
 
 # Plane-of-array data do not say where the light came from. These angles of incidence lose what a
-# year of transposed light does.
+# year of transposed irradiance does.
 FIXED_MEAN_AOI, TRACKING_MEAN_AOI = 50.0, 45.0
 # Racking shades the rear; this is the default of pvlib's infinite sheds model.
 REAR_SHADE = 0.02
 
 
 @dataclass(frozen=True)
-class Light:
+class Irradiance:
     """Irradiance on one array [W/m²], before soiling and shade."""
 
     poa_global: Floats
@@ -35,21 +35,23 @@ class Light:
     """What passes the rear glass, if the array is bifacial."""
     bifaciality: float = 0.0
 
-    def scaled(self, factor: float) -> "Light":
+    def scaled(self, factor: float) -> "Irradiance":
         parts = (self.poa_global, self.beside_rows, self.through_glass, self.rear)
         poa_global, beside_rows, through_glass, rear = (factor * part for part in parts)
-        return Light(poa_global, beside_rows, through_glass, rear, self.bifaciality)
+        return Irradiance(poa_global, beside_rows, through_glass, rear, self.bifaciality)
 
 
-def measured_light(array: Array, module: Module, poa_global: Floats) -> Light:
-    """Light that was given on the plane of the modules."""
+def measured_irradiance(array: Array, module: Module, poa_global: Floats) -> Irradiance:
+    """Irradiance that was given on the plane of the modules."""
     aoi = np.array([TRACKING_MEAN_AOI if array.tracker else FIXED_MEAN_AOI])
     through_glass = poa_global * _glass(array, module)(aoi)
-    return Light(poa_global, poa_global, through_glass, np.zeros_like(poa_global))
+    return Irradiance(poa_global, poa_global, through_glass, np.zeros_like(poa_global))
 
 
-def transposed_light(array: Array, module: Module, sky: Sky, stance: Stance | None = None) -> Light:
-    """Light carried from the horizontal to the modules, which by default stand as they should."""
+def transposed_irradiance(
+    array: Array, module: Module, sky: Sky, stance: Stance | None = None
+) -> Irradiance:
+    """Irradiance transposed to the modules, which by default stand as they should."""
     stance = stance or working_stance(array, sky)
     tilt, azimuth = stance.tilt, stance.azimuth
     aoi = irradiance.aoi(tilt, azimuth, sky.zenith, sky.azimuth)
@@ -66,7 +68,7 @@ def transposed_light(array: Array, module: Module, sky: Sky, stance: Stance | No
         from_sky = np.maximum(circumsolar * view.sunlit + from_dome * view.sky_seen, 0)
         if array.bifacial:
             rear = view.rear * (1 - REAR_SHADE) * _diffuse_share(glass, np.zeros(1), "sky")
-    return Light(
+    return Irradiance(
         poa_global=poa_global,
         beside_rows=beam + from_sky + from_ground,
         through_glass=beam * glass(aoi)
