@@ -139,7 +139,7 @@ def degradation(
 def iv(
     path: str | Path, *, rated_power_w: float | None = None, age_years: float, **options: Any
 ) -> IvResult:
-    """Degradation, hot-spot verdicts and the warranty check, from a row for each module.
+    """Degradation, hot-spot classes and the warranty check, from a row for each module.
 
     `options` are those of `pvdefect iv`, such as `rated_isc_a=3.2` or `warranty={"years": 30}`.
     """

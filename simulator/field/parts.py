@@ -34,7 +34,7 @@ class Part:
     name: str
     ageing: Rate | None = None
     excess: Rate | None = None
-    """How much faster than its neighbours it ages."""
+    """How much faster than its neighbours it degrades."""
     steps: tuple[Step, ...] = ()
     """Lasting ones that its neighbours did not have."""
     silent_since: pd.Timestamp | None = None
@@ -65,7 +65,7 @@ def measure_parts(
     confidence_pct: float,
     progress: Progress | None,
 ) -> tuple[Part, ...]:
-    """Each goes through `ageing_of` with the plant's light and temperature."""
+    """Each goes through `ageing_of` with the plant's irradiance and temperature."""
     around = drop_duplicates(monitoring.readings).reindex(fleet.power.index)
     around = around.filter(["poa_global", "wind_speed", *TEMPERATURE_SENSORS])
     if "poa_global" in around and not monitoring.weather:

@@ -1,4 +1,4 @@
-"""The sun and the sky, and their diffuse light on an open plane."""
+"""The sun and the sky, and their diffuse irradiance on an open plane."""
 
 from dataclasses import dataclass
 

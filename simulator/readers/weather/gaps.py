@@ -45,9 +45,8 @@ def fill_gaps(grid: Grid, height: Floats, notes: Notes) -> tuple[pd.DataFrame, B
 def _without_dead_sensor(grid: Grid, height: Floats, notes: Notes) -> pd.DataFrame:
     """No overcast gives a whole day of zeros. A long run of them is a gap; a short one is kept."""
     values = grid.values.copy()
-    irradiance = values[
-        next(name for name in ("ghi", "poa_global", "dhi") if name in values)
-    ].to_numpy()
+    lead = next(name for name in ("ghi", "poa_global", "dhi") if name in values)
+    irradiance = values[lead].to_numpy()
     dark = ~(irradiance > 0)
     dead = (irradiance == 0) & (height > 0.1) & (run_lengths(dark) > 24 * grid.per_hour)
     long = run_lengths(dead, dark) > MAX_GAP_H * grid.per_hour
