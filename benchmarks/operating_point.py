@@ -6,7 +6,7 @@ from itertools import count
 import numpy as np
 
 from benchmarks.timing import Row, timed
-from simulator.circuit.parts import SOUND, ModuleDamage, ModuleDesign
+from simulator.circuit.parts import UNDAMAGED, ModuleDamage, ModuleDesign
 from simulator.circuit.solve import operating_points
 from tests.circuit.modules import module_parameters, wire
 from tests.peers.mismatch import build_system
@@ -32,7 +32,7 @@ def measure() -> Iterator[Row]:
         return system.Pmp
 
     design, rng = ModuleDesign(60), np.random.default_rng(0)
-    strings = [[ModuleDamage(light=0.7)] * n + [SOUND] * (20 - n) for n in WEAK_IN_STRING]
+    strings = [[ModuleDamage(light=0.7)] * n + [UNDAMAGED] * (20 - n) for n in WEAK_IN_STRING]
 
     def ours() -> object:
         modules = module_parameters(CS6P, rng.uniform(50, 1100, POINTS), rng.uniform(0, 65, POINTS))

@@ -1,5 +1,5 @@
 # Glass-glass modules whose glass keeps breaking by itself: `pvdefect run` says what that costs, and what a
-# claim on the maker brings back. The plant, its module and its prices are made up.
+# claim on the manufacturer brings back. The plant, its module and its prices are made up.
 name: Glass that keeps breaking
 weather: sample:greensboro
 catalogue: field
@@ -29,4 +29,4 @@ cases:
         arrival: 2              # % of the modules in each year
         onset_year: 3
         repaired_after_days: 60
-        warranty_cover: true    # the maker has accepted it as a fault of the product
+        warranty_cover: true    # the manufacturer has accepted it as a fault of the product

@@ -1,5 +1,5 @@
 # The 10 MW plant with potential-induced degradation (PID) of IEA-PVPS T13-23:2021, 4.1.2 and 4.2.1.
-# From the report: the size, tilt, price, costs, ageing, the level of 50 %, and the measures' year.
+# From the report: the size, tilt, price, costs, degradation, the level of 50 %, and the measures' year.
 # Assumed: the site, the module, the wiring, PID's rate and start, the share that the boxes recover,
 # and the share that is repowered, with the new modules' power.
 name: PID in a 10 MW plant
@@ -34,7 +34,7 @@ repair: {module_cost: 200, transport_cost: 20, labour_cost_per_hour: 35, hours_t
 
 cases:
   no_action:
-    defects:                    # with ageing, the plant has lost 50 % when this levels off in year 10
+    defects:                    # with degradation, the plant has lost 50 % when this levels off in year 10
       - {type: pid, modules_pct: 100, onset_year: 2, rate_pct_per_year: 5, max_loss_pct: 43.7}
   pid_boxes:
     like: no_action

@@ -33,7 +33,7 @@ repair:
   diode_cost: 12
   connector_cost: 15
   combiner_cost: 600
-  hours_to_move: 1              # to swap a weak module with a sound one
+  hours_to_move: 1              # to swap a weak module with a healthy one
   shutdown_hours: 1
   warranty_until_year: 10
   warranty_cover_pct: 50

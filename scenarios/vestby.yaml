@@ -1,5 +1,5 @@
 # The 18 kWp plant in Vestby, Norway, whose degradation the Vestby thesis measured (its section 4.1).
-# From that thesis: the wiring, the orientation, the open rack and the ageing rate.
+# From that thesis: the wiring, the orientation, the open rack and the degradation rate.
 # Assumed: the module's electrical data, the inverter, all the money, and the cases.
 name: Vestby
 description: An east-facing Nordic plant that ages slowly

@@ -1,4 +1,4 @@
-"""Bad or doubtful input, described so that a user can find and mend it."""
+"""Bad or doubtful input, described so that a user can find and repair it."""
 
 from dataclasses import dataclass
 

@@ -18,8 +18,8 @@ from simulator.readers.equipment.source import load_equipment
 from simulator.readers.iv_table import read_iv_table
 from simulator.readers.monitoring.source import read_monitoring
 from simulator.report.document import Document
-from simulator.report.stories.degradation import degradation_document
-from simulator.report.stories.iv import iv_document
+from simulator.report.sections.degradation import degradation_document
+from simulator.report.sections.iv import iv_document
 from simulator.scenario.names import suggest
 from simulator.scenario.schema.ageing import Warranty
 from simulator.scenario.schema.arrays import Array, Datasheet

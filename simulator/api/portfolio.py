@@ -49,7 +49,7 @@ class PortfolioResult(Output[Portfolio]):
         return self._study.repairs.copy()
 
     def _tell(self) -> Document:
-        from simulator.report.stories.portfolio import portfolio_document
+        from simulator.report.sections.portfolio import portfolio_document
 
         return portfolio_document(self._study)
 

@@ -75,7 +75,7 @@ class RepairResult(Output[RepairStudy]):
         return by_case(self._study.cases, "anomalies")
 
     def _tell(self) -> Document:
-        from simulator.report.stories.repair import repair_document
+        from simulator.report.sections.repair import repair_document
 
         return repair_document(self._study)
 

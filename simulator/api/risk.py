@@ -22,11 +22,11 @@ _CASE_KEYS = (
 
 
 class RiskResult(Output[RiskStudy]):
-    """Many lifetimes of each case. Each table is a copy, with the JSON's keys as its columns."""
+    """Monte Carlo runs of each case. Each table is a copy, with the JSON's keys as its columns."""
 
     @property
     def summary(self) -> pd.DataFrame:
-        """P50 to P99, the mean and the plain run's value, by case and figure."""
+        """P50 to P99, the mean and the deterministic run's value, by case and figure."""
         columns = [*LEVELS, "mean", "plain"]
         rows = {
             (name, key): [getattr(figure, column) for column in columns]
@@ -57,7 +57,7 @@ class RiskResult(Output[RiskStudy]):
         return by_case(self._study.cases, "break_evens").droplevel(1)
 
     def _tell(self) -> Document:
-        from simulator.report.stories.risk import risk_document
+        from simulator.report.sections.risk import risk_document
 
         return risk_document(self._study)
 
@@ -86,8 +86,9 @@ def risk(
     workers: int | None = None,
     progress: Progress | None = None,
 ) -> RiskResult:
-    """Draws `runs` lifetimes of every case. `exact` solves each, and interpolates none. `workers`
-    is the number of processes, by default up to one for each core; it changes no figure."""
+    """Makes `runs` Monte Carlo runs of every case. `exact` solves each, and interpolates none.
+    `workers` is the number of processes, by default up to one for each core; it changes no
+    figure."""
     sampling, steps = Sampling(runs, seed, exact), Steps(progress)
     simulation = prepared(scenario, model, steps)
     return RiskResult(study_risk(simulation, sampling, workers, steps, break_evens=break_evens))

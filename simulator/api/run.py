@@ -90,7 +90,7 @@ class Result(Output[Study]):
 
     @property
     def cash_flows(self) -> pd.DataFrame:
-        """By case and year, in the money of each year."""
+        """By case and year, in nominal terms."""
         return by_case(self._study.cases, "cash_flows")
 
     @property
@@ -121,7 +121,7 @@ class Result(Output[Study]):
         self, case: str, year: int, *, irradiance_w_m2: float = 1000, temp_cell_c: float = 25
     ) -> pd.DataFrame:
         """`voltage_v`, `current_a` and `power_w` of the MPPT input that the case hits hardest,
-        before ageing and the loss chain."""
+        before degradation and the loss chain."""
         if case not in self._study.cases:
             raise InputError(
                 Problem(f"There is no case {case!r}.", suggest(case, self._study.cases))
@@ -132,7 +132,7 @@ class Result(Output[Study]):
         return pd.DataFrame({k: getattr(curve, k) for k in ("voltage_v", "current_a", "power_w")})
 
     def _tell(self) -> Document:
-        from simulator.report.stories.run import run_document
+        from simulator.report.sections.run import run_document
 
         return run_document(self._study)
 
@@ -172,7 +172,7 @@ class ComparisonResult(Output[Comparison]):
         return self._document.warnings
 
     def _tell(self) -> Document:
-        from simulator.report.stories.compare import compare_document
+        from simulator.report.sections.compare import compare_document
 
         return compare_document(self._study)
 

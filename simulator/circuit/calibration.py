@@ -9,7 +9,7 @@ import numpy as np
 
 from simulator.circuit.cracks import uneven_shares
 from simulator.circuit.netlist import Netlist
-from simulator.circuit.parts import SOUND, ModuleDamage, ModuleDesign, WeakCells
+from simulator.circuit.parts import UNDAMAGED, ModuleDamage, ModuleDesign, WeakCells
 from simulator.circuit.solve import operating_points
 from simulator.scenario.catalogue.mechanisms import Effect
 from simulator.vectors import Floats
@@ -20,7 +20,7 @@ _SHORTFALL_TOLERANCE = 1e-4
 # among like modules. With a high one, a weak cell throttles its string or trips its diode long
 # before it is as warm as cells are seen to be.
 LEAKY_CELL_V = 10.0
-"""The reverse voltage at which a leaky cell passes a sound one's photocurrent."""
+"""The reverse voltage at which a leaky cell passes a healthy one's photocurrent."""
 _FULL_LEAK_FROM = 0.05
 
 
@@ -55,7 +55,7 @@ class Calibrator:
         self._open_circuit = float(np.log(stc_cell[0] / stc_cell[1]))
         """In thermal voltages."""
         self._leak = max(float(stc_cell[3] * stc_cell[0]) / LEAKY_CELL_V, 1.0)
-        self._sound_w = self._power(SOUND)
+        self._sound_w = self._power(UNDAMAGED)
         self._losses_on: Callable[[ModuleDamage, Effect, int, bool, bool], dict[float, float]]
         self._losses_on = lru_cache(maxsize=4096)(lambda *_: {})
 
@@ -65,7 +65,7 @@ class Calibrator:
 
     def calibrate(self, steps: Iterable[Step]) -> tuple[ModuleDamage, list[Shortfall]]:
         """Applies the steps in order, so that the module's total loss is their sum."""
-        damage, total, shortfalls = SOUND, 0.0, []
+        damage, total, shortfalls = UNDAMAGED, 0.0, []
         for index, step in enumerate(steps):
             if step.severity is not None:
                 damage = self._with_severity(damage, step, step.severity)

@@ -1,4 +1,4 @@
-"""The heat in damaged modules beyond a sound one's, where the inverter holds their strings.
+"""The heat in damaged modules beyond a healthy one's, where the inverter holds their strings.
 
 Power that a part fails to export stays in it, as does any that its string drives into it.
 """
@@ -11,13 +11,13 @@ import numpy as np
 
 from simulator.circuit.kernel import module_heat, string_currents
 from simulator.circuit.netlist import Netlist
-from simulator.circuit.parts import SOUND, InputLimits, ModuleDamage, ModuleDesign
+from simulator.circuit.parts import UNDAMAGED, InputLimits, ModuleDamage, ModuleDesign
 from simulator.circuit.solve import operating_points
 from simulator.vectors import Bools, Floats, Ints
 
 
 class Heat(NamedTuple):
-    """Watts in one cell, beyond those in a sound module's cell at the same current."""
+    """Watts in one cell, beyond those in a healthy module's cell at the same current."""
 
     hottest_w: Floats
     mean_w: Floats
@@ -28,7 +28,7 @@ class Heat(NamedTuple):
 class DamagedInput(NamedTuple):
     strings: Sequence[Sequence[ModuleDamage]]
     """The damaged modules of each string that has any."""
-    sound_strings: int
+    healthy_strings: int
 
 
 def excess_heat(
@@ -36,13 +36,13 @@ def excess_heat(
 ) -> Heat:
     """Of `modules[which]`, each at its current."""
     netlist = Netlist(design)
-    elements = np.array([netlist.module(damage) for damage in (*modules, SOUND)], np.int64)
+    elements = np.array([netlist.module(damage) for damage in (*modules, UNDAMAGED)], np.int64)
     asked = np.concatenate([elements[which], np.full(len(which), elements[-1])])
     own, sound = np.hsplit(module_heat(netlist.circuit(), asked, np.tile(amps, 2), cell), 2)
-    sound_w = sound[0] / design.cells
+    healthy_w = sound[0] / design.cells
     # A module that is cut out has no cell in the circuit, and exports nothing.
     hottest_w = np.where(np.isfinite(own[1]), own[1], 0)
-    return Heat(hottest_w - sound_w, own[0] / design.cells - sound_w, own[2] > 0)
+    return Heat(hottest_w - healthy_w, own[0] / design.cells - healthy_w, own[2] > 0)
 
 
 def tracked_currents(
@@ -54,16 +54,16 @@ def tracked_currents(
 ) -> Floats:
     """The current in each of the inputs' damaged strings, in their order."""
     netlist = Netlist(design)
-    sound = netlist.module(SOUND)
+    sound = netlist.module(UNDAMAGED)
 
     def string(modules: Sequence[ModuleDamage]) -> int:
         members = Counter(map(netlist.module, modules))
         return netlist.string([*members.items(), (sound, string_modules - len(modules))])
 
     owners, strings = [], []
-    for held, sound_strings in inputs:
+    for held, healthy_strings in inputs:
         own = list(map(string, held))
-        owners += [netlist.input([*Counter(own).items(), (string([]), sound_strings)])] * len(own)
+        owners += [netlist.input([*Counter(own).items(), (string([]), healthy_strings)])] * len(own)
         strings += own
     circuit, distinct = netlist.circuit(), np.unique(np.array(owners, np.int64))
     volts = operating_points(circuit, distinct, np.atleast_2d(cell), limits).voltage_v

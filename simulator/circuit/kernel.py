@@ -21,7 +21,7 @@ CELL, RESISTOR, SERIES, PARALLEL, BYPASS, INPUT = range(6)
 VALUES = 7
 """Of an element."""
 PARAMETERS = 5
-"""Of a sound cell under one sky: the single-diode model's."""
+"""Of a healthy cell under one sky: the single-diode model's."""
 
 # Bishop's avalanche term, with the factor and exponent that PVMismatch fits to a measured cell.
 BREAKDOWN_FACTOR = 1e-4
@@ -113,7 +113,7 @@ def _empty_curves(circuit: Circuit, needed: Bools) -> Curves:
 
 @_compiled
 def _diode_share_at_peak(cell: Floats) -> float:
-    """The share of a sound cell's photocurrent that its junction takes at maximum power."""
+    """The share of a healthy cell's photocurrent that its junction takes at maximum power."""
     light, dark, ohms, shunt_ohms, thermal_v = cell[0], cell[1], cell[2], cell[3], cell[4]
     low, high = 0.0, thermal_v * math.log(light / dark + 1)
     for _ in range(32):
@@ -138,7 +138,7 @@ def _trace_cell(
     curves: Curves,
     end: int,
 ) -> int:
-    """Bishop's explicit form. A point lies on the sound cell's peak, which is thus exact."""
+    """Bishop's explicit form. A point lies on the healthy cell's peak, which is thus exact."""
     amps, drop = curves.amps, curves.drop
     light = cell[0] * circuit.values[element, 0]
     dark, thermal_v = cell[1] * circuit.values[element, 4], cell[4]
@@ -161,7 +161,7 @@ def _trace_cell(
         current = light - junction_v * (leak + (_AVALANCHE[step] - 1) / cell[3])
         amps[end], drop[end] = current * scale, current * ohms - junction_v
         end += 1
-        if current * scale > 1.05 * brightest:  # No sound cell can drive more through it.
+        if current * scale > 1.05 * brightest:  # No healthy cell can drive more through it.
             break
     return end
 
@@ -387,7 +387,7 @@ def track_inputs(
 ) -> Floats:
     """Tracked power, its voltage and unlimited power, as [3, input, condition]; 0 if not `wanted`.
 
-    `limits` is the lowest and highest voltage and the highest current. `cells` has a sound cell's
+    `limits` is the lowest and highest voltage and the highest current. `cells` has a healthy cell's
     five single-diode parameters under each sky, for each condition.
     """
     points = np.zeros((3, len(inputs), len(cells)))

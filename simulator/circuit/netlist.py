@@ -134,7 +134,7 @@ def _layout(
 ) -> tuple[tuple[_Substring, int], ...]:
     """Each kind of substring and how many there are: its branches, and whether it has a diode.
 
-    A branch lists its cells of each weak group, then its sound ones. An open branch is empty, and
+    A branch lists its cells of each weak group, then its healthy ones. An open branch is empty, and
     a shorted substring has no branches.
     """
     sizes = design.substring_cells

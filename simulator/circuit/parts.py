@@ -77,5 +77,5 @@ class InputLimits(NamedTuple):
     max_a: float = np.inf
 
 
-SOUND = ModuleDamage()
+UNDAMAGED = ModuleDamage()
 UNLIMITED = InputLimits()

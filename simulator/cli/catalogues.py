@@ -32,7 +32,7 @@ def check(
     scenario: ScenarioArgument, model: ModelOption = None, as_json: JsonOption = False
 ) -> None:
     """Report everything that is wrong or doubtful in a scenario."""
-    from simulator.report.stories.catalogues import check_document
+    from simulator.report.sections.catalogues import check_document
 
     checked = simulator.check(scenario, model=model)
     _print_json(checked) if as_json else show(check_document(checked))
@@ -45,7 +45,7 @@ def defects(
     as_json: JsonOption = False,
 ) -> None:
     """List the defect types and measured rates, with sources."""
-    from simulator.report.stories.catalogues import defects_document
+    from simulator.report.sections.catalogues import defects_document
 
     types = simulator.defect_types(catalogue)
     _print_json({"defects": types}) if as_json else show(defects_document(catalogue))
@@ -57,7 +57,7 @@ def modules(
     as_json: JsonOption = False,
 ) -> None:
     """Search the CEC library for a module or an inverter."""
-    from simulator.report.stories.catalogues import equipment_document
+    from simulator.report.sections.catalogues import equipment_document
 
     words = " ".join(query)
     found = simulator.search_modules(words, inverters=inverters).to_dict("records")

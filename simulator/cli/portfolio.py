@@ -20,10 +20,12 @@ def portfolio(
         typer.Option(metavar="NAME", help="The case that counts.  [default: the costliest]"),
     ] = None,
     repairs: Annotated[bool, typer.Option(help="Plan each plant's repairs.")] = True,
-    risk: Annotated[bool, typer.Option("--risk", help="Also draw many lifetimes.")] = False,
+    risk: Annotated[bool, typer.Option("--risk", help="Also make Monte Carlo runs.")] = False,
     runs: Annotated[
         int | None,
-        typer.Option(metavar="N", help=f"Lifetimes; implies --risk.  [default: {DEFAULT_RUNS}]"),
+        typer.Option(
+            metavar="N", help=f"Monte Carlo runs; implies --risk.  [default: {DEFAULT_RUNS}]"
+        ),
     ] = None,
     seed: SeedOption = 0,
     workers: WorkersOption = None,

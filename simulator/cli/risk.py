@@ -1,4 +1,4 @@
-"""The command that draws many lifetimes."""
+"""The command that makes Monte Carlo runs."""
 
 from typing import Annotated
 
@@ -21,7 +21,9 @@ WorkersOption = Annotated[
 def risk(
     scenario: ScenarioArgument,
     *,
-    runs: Annotated[int, typer.Option(metavar="N", help="Lifetimes to draw.")] = DEFAULT_RUNS,
+    runs: Annotated[
+        int, typer.Option(metavar="N", help="Monte Carlo runs to make.")
+    ] = DEFAULT_RUNS,
     seed: SeedOption = 0,
     exact: Annotated[
         bool, typer.Option("--exact", help="Solve every run, and interpolate none. Slow.")
@@ -32,7 +34,7 @@ def risk(
     reports: Reports,
 ) -> None:
     """Find P50 to P99, sensitivities and break-evens."""
-    with progress_bar("Drawing lifetimes") as progress:
+    with progress_bar("Making Monte Carlo runs") as progress:
         result = simulator.risk(
             scenario,
             runs=runs,

@@ -15,8 +15,8 @@ from simulator.defects.ageing import warranted_pct
 from simulator.defects.damage import NO_DAMAGE, Damage
 from simulator.economics.appraisal import Appraisal
 from simulator.errors import Problem
-from simulator.maintenance.doubts import insurance_doubts
-from simulator.production.availability import availability_pct, upkeep_table
+from simulator.maintenance.warnings import insurance_warnings
+from simulator.production.availability import availability_pct, routine_table
 from simulator.production.damage_extent import damaged_strings, defective_modules
 from simulator.production.diagnosis import no_losses
 from simulator.scenario.schema.ageing import MEASURED_RATES
@@ -24,9 +24,9 @@ from simulator.scenario.schema.root import HEALTHY
 from simulator.study.against_measured import against_measured
 from simulator.study.cohorts import cohort_table
 from simulator.study.curves import check_year, worst_curves
-from simulator.study.flash_result import flash_doubts, flash_result
+from simulator.study.flash_result import flash_result, flash_warnings
 from simulator.study.hazards import case_warnings, safety_flags
-from simulator.study.loss_doubt import loss_factors
+from simulator.study.loss_uncertainty import loss_factors
 from simulator.study.measured_ageing import measured_ageing
 from simulator.study.options import Gain, gain_over, measure_warnings
 from simulator.study.performance import equivalent_rate_pct, warranty_breach_year, yearly_table
@@ -143,8 +143,8 @@ class _CaseRunner:
         self.warnings += [
             *case_warnings(scenario, damage, [found for s in stages for found in s.diagnoses]),
             *measure_warnings(scenario, name, damage),
-            *insurance_doubts(scenario, name, statement),
-            *flash_doubts(damage, flash),
+            *insurance_warnings(scenario, name, statement),
+            *flash_warnings(damage, flash),
         ]
         return CaseResult(
             flash=flash,
@@ -207,7 +207,7 @@ class _CaseRunner:
         years["availability_pct"] = availability_pct(damage, simulation.hardware, simulation.years)
         ahead = simulation.years[simulation.scenario.current_year - 1 :]
         strings = damaged_strings(self.additive.in_era(stage.key), own)
-        upkeep = upkeep_table(damage, simulation.hardware.layout, ahead)
+        upkeep = routine_table(damage, simulation.hardware.layout, ahead)
         return _Energy(years, additive_kw, strings, upkeep, curves)
 
     def _npv_loss_range(self, damage: Damage, appraisal: Appraisal) -> tuple[float, float] | None:

@@ -1,4 +1,4 @@
-"""Initial losses, ordinary ageing, and the line that the warranty draws."""
+"""Initial losses, ordinary degradation, and the line that the warranty draws."""
 
 import numpy as np
 
@@ -33,7 +33,7 @@ def warranted_pct(warranty: Warranty, years: Ints | Floats) -> Floats:
     return np.where(years <= warranty.years, line, np.nan)
 
 
-def benefit_of_doubt(uncertainty_pct: float) -> float:
+def test_allowance(uncertainty_pct: float) -> float:
     """What a measured power is multiplied by before it can fail: 1.65 standard deviations, of an
     uncertainty that is given as two (IEA-PVPS T13-23:2021, sheet 1-16)."""
     return 1 + 1.65 / 2 * uncertainty_pct / 100

@@ -41,8 +41,8 @@ def chances_by_age(arrival: Arrival, years: int) -> Floats:
 
 
 def years_out(fault: Fault) -> int:
-    """A mended part is at risk again from the next whole year."""
-    return max(math.ceil(fault.years_until_mended), 1)
+    """A repaired part is at risk again from the next whole year."""
+    return max(math.ceil(fault.years_until_repaired), 1)
 
 
 def share_out(since: Ints, lasts_years: Floats | float) -> Floats:
@@ -57,7 +57,7 @@ def renewals(
     generator: np.random.Generator | None = None,
     refits: Sequence[Refit] = (),
 ) -> Floats:
-    """Failures in each year, if each part is mended and is then as new: expected, or drawn."""
+    """Failures in each year, if each part is repaired and is then as new: expected, or drawn."""
     new = np.zeros(years)
     new[(fault.spec.onset_year or 1) - 1] = at_risk
     return renewals_of(fault, new, generator, refits)

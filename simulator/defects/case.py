@@ -60,40 +60,40 @@ def place_faults(
         return {n: fault for n, fault in enumerate(faults) if fault.origin.event == event}
 
     placer = Placer(of_event(None), layout, years, tally)
-    hits, struck = placer.hits(), []
+    hits, affected = placer.hits(), []
     for year, event in sorted((y, n) for n, when in enumerate(event_years) for y in when):
         # A storm falls where it will, whatever the modules already have.
         for part in Placer(of_event(event), layout, years, seed=(event, year)).hits():
             onset = np.full(len(part.module), year)
-            struck.append(part._replace(onset=onset, start=onset))
-    damage = Damage(tuple(faults), join_hits([*hits, *struck]))
-    mended = damage.where(lambda fault: fault.spec.repaired_after_days is not None)
+            affected.append(part._replace(onset=onset, start=onset))
+    damage = Damage(tuple(faults), join_hits([*hits, *affected]))
+    repaired = damage.where(lambda fault: fault.spec.repaired_after_days is not None)
     return replace(
-        damage.select(~mended),
-        outages=damage.hits.select(mended),
+        damage.select(~repaired),
+        outages=damage.hits.select(repaired),
         recurring=tuple(placer.recurring()),
     )
 
 
 def not_twice(damage: Damage, until_year: int = NEVER) -> Damage:
-    """What an earlier storm broke cannot break again until it is mended. Storms after this year
-    are left as they are, since a measure may yet mend what they would strike."""
+    """What an earlier storm broke cannot break again until it is repaired. Storms after this year
+    are left as they are, since a measure may yet repair what they would strike."""
     if all(fault.origin.event is None for fault in damage.faults):
         return damage
     hits, lasting = join_hits([damage.hits, damage.outages]), len(damage.hits.module)
-    struck = damage.where(lambda fault: fault.origin.event is not None, hits)
-    rows = np.flatnonzero(struck & (hits.onset <= until_year))
+    affected = damage.where(lambda fault: fault.origin.event is not None, hits)
+    rows = np.flatnonzero(affected & (hits.onset <= until_year))
     blows = hits.onset[rows] * len(damage.faults) + hits.fault[rows]
-    sound_from: dict[str, Ints] = defaultdict(lambda: np.zeros(hits.module.max() + 1, np.int64))
-    is_kept = np.ones(len(struck), bool)
+    repaired_from: dict[str, Ints] = defaultdict(lambda: np.zeros(hits.module.max() + 1, np.int64))
+    is_kept = np.ones(len(affected), bool)
     for blow in np.unique(blows).tolist():
         (year, index), own = divmod(blow, len(damage.faults)), rows[blows == blow]
         fault = damage.faults[index]
-        is_kept[own] = sound_from[fault.type][hits.module[own]] <= year
+        is_kept[own] = repaired_from[fault.type][hits.module[own]] <= year
         own = own[is_kept[own]]
         is_routine = fault.spec.repaired_after_days is not None
-        mended = year + years_out(fault) if is_routine else np.maximum(hits.end[own], year + 1)
-        sound_from[fault.type][hits.module[own]] = mended
+        repaired = year + years_out(fault) if is_routine else np.maximum(hits.end[own], year + 1)
+        repaired_from[fault.type][hits.module[own]] = repaired
     return replace(
         damage,
         hits=damage.hits.select(is_kept[:lasting]),

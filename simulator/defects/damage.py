@@ -105,7 +105,7 @@ class Job:
 
 
 class Recurring(NamedTuple):
-    """A fault that comes by chance, is mended as routine, and comes again. Its failures are brief
+    """A fault that comes by chance, is repaired as routine, and comes again. Its failures are brief
     and seldom meet, so each costs what one does alone."""
 
     fault: int
@@ -135,7 +135,7 @@ class Damage:
     hits: Hits
     """Faults that last, until any `end` that a measure or a plan gives them."""
     outages: Hits = NO_HITS
-    """Faults that are mended `repaired_after_days` from their onset."""
+    """Faults that are repaired `repaired_after_days` from their onset."""
     recurring: tuple[Recurring, ...] = ()
     eras: tuple[Era, ...] = ()
     flashed: Flashed | None = None

@@ -125,7 +125,7 @@ class Fault:
         return self.spec.arrival is not None and self.is_routine
 
     @property
-    def years_until_mended(self) -> float:
+    def years_until_repaired(self) -> float:
         return (self.spec.repaired_after_days or 0) / DAYS_PER_YEAR
 
     def without_loss(self) -> "Fault":
@@ -165,7 +165,7 @@ class Fault:
 
     @property
     def hazard(self) -> str:
-        """Why it must be mended whatever that costs; empty if it need not."""
+        """Why it must be repaired whatever that costs; empty if it need not."""
         if self.spec.unsafe is False:
             return ""
         if known := self.mechanism.hazard or self.kind.hazard:
@@ -184,7 +184,7 @@ class Fault:
 
     @property
     def has_warranty_cover(self) -> bool:
-        """A maker answers for what an event breaks only if the defect says so."""
+        """A manufacturer answers for what an event breaks only if the defect says so."""
         by_default = self.kind.warranty_cover if self.origin.event is None else False
         return self.mechanism.in_module and self._covered(self.spec.warranty_cover, by_default)
 

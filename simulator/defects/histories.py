@@ -93,7 +93,7 @@ def own_losses(
 ) -> Floats:
     """Each module's own loss at STC as a share of year-1 power, as [year, class].
 
-    Graded losses add to ageing and stop at 100 %; a lost substring takes its share of what is
+    Graded losses add to degradation and stop at 100 %; a lost substring takes its share of what is
     left. `severity_loss` gives the loss of a fault that was stated physically, by its cells.
     """
     aged = ageing[:, None]

@@ -36,12 +36,12 @@ class Chance:
     years: int
     tally: Tally
 
-    def after_mending(
-        self, faults: Sequence[Fault], mended: Hits, year: int, layout: Layout
+    def after_repair(
+        self, faults: Sequence[Fault], repaired: Hits, year: int, layout: Layout
     ) -> Iterator[Hits]:
-        """As in a repair plan, a mended part is at risk again from the next year."""
-        for index in np.unique(mended.fault).tolist():
-            fault, own = faults[index], mended.select(mended.fault == index)
+        """As in a repair plan, a repaired part is at risk again from the next year."""
+        for index in np.unique(repaired.fault).tolist():
+            fault, own = faults[index], repaired.select(repaired.fault == index)
             if fault.spec.arrival is None or fault.halts:
                 continue
             parts, part = np.unique(layout.part_of(fault.counted_in, own.module), False, True)

@@ -218,7 +218,7 @@ def _layer(fault: Fault) -> Target:
 
 
 def _is_passing(fault: Fault) -> bool:
-    """Equipment that is mended is free for a later fault."""
+    """Equipment that is repaired is free for a later fault."""
     return fault.mechanism.in_equipment and fault.spec.repaired_after_days is not None
 
 

@@ -32,7 +32,7 @@ class NpvWeights:
     sales: Floats
     """For each row of `Sales.table`, with contracts and the production credit."""
     cost: Floats
-    """For year-0 money that is spent, or that warranty or insurance pays. Positive."""
+    """For money in real terms that is spent, or that warranty or insurance pays. Positive."""
 
 
 @dataclass(frozen=True)
@@ -158,7 +158,7 @@ class Appraisal:
         return NpvWeights(np.pad(sales, ((0, 0), (past, 0))), np.pad(cost, (past, 0)))
 
     def cash_flow_table(self) -> pd.DataFrame:
-        """A row a year from the valuation date, in the money of each year. Costs are positive.
+        """A row a year from the valuation date, in nominal terms. Costs are positive.
 
         The columns of contracts, curtailment, tax and a loan are there only where those are.
         """

@@ -9,7 +9,7 @@ from simulator.vectors import Floats
 
 @dataclass(frozen=True)
 class CaseAmounts:
-    """Each is positive, has one value for each year from 1, and is in year-0 money."""
+    """Each is positive, has one value for each year from 1, and is in real terms."""
 
     repairs: Floats
     """Every job's cost. Deducted from taxable profit."""

@@ -25,7 +25,7 @@ class Indices:
 
 @dataclass(frozen=True)
 class ProjectFlows:
-    """The plant without its financing, in the money of each year. Costs are positive."""
+    """The plant without its financing, in nominal terms. Costs are positive."""
 
     year: Ints
     indices: Indices
@@ -110,8 +110,8 @@ def project_flows(
         investment_credit[1] = capex * finance.tax.credit_pct_of_capex / 100
     tax_credit = investment_credit + earned(per_unit.credit)
     operating = price_revenue + export_revenue + contract_revenue - net_costs
-    written_off = dated(depreciation(finance.tax, capex, life)[1:] if finance.tax else 0.0)
-    tax = tax_account(finance.tax, operating - written_off)
+    depreciated = dated(depreciation(finance.tax, capex, life)[1:] if finance.tax else 0.0)
+    tax = tax_account(finance.tax, operating - depreciated)
     return ProjectFlows(
         year=year,
         indices=indices,
@@ -132,7 +132,7 @@ def project_flows(
         insurance_income=insurance_income,
         net_costs=net_costs,
         operating=operating,
-        depreciation=written_off,
+        depreciation=depreciated,
         tax=tax,
         investment_credit=investment_credit,
         tax_credit=tax_credit,

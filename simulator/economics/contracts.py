@@ -12,7 +12,7 @@ def share_taken(contract: Contract, years: Ints) -> Floats:
 
 
 def price_paid(contract: Contract, years: Ints) -> Floats:
-    """In the money of each year. A contract keeps its own clock, whenever the plant is valued."""
+    """In nominal terms. A contract keeps its own clock, whenever the plant is valued."""
     rises = np.maximum(years - contract.from_year, 0)
     return np.asarray(contract.price_per_kwh * (1 + contract.escalation_pct / 100) ** rises)
 

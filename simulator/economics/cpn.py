@@ -1,4 +1,4 @@
-"""The cost priority number: what a failure costs if it is found and fixed, in year-0 money."""
+"""The cost priority number: what a failure costs if it is found and fixed, in real terms."""
 
 from dataclasses import dataclass
 

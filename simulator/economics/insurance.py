@@ -1,4 +1,4 @@
-"""What a policy pays for one event, in year-0 money."""
+"""What a policy pays for one event, in real terms."""
 
 import numpy as np
 

@@ -15,7 +15,7 @@ SALES_ROWS = ("energy_kwh", "exported_kwh", "price_revenue", "export_revenue", "
 
 @dataclass(frozen=True)
 class Sales:
-    """Yearly vectors from year 1, in year-0 money, as if there were no contract.
+    """Yearly vectors from year 1, in real terms, as if there were no contract.
 
     The two revenues are apart because they escalate apart.
     """
@@ -75,7 +75,7 @@ class Earnings:
 
 
 def earnings(finance: Finance, years: Ints, first_year: int | None) -> Earnings:
-    """In each year's money for a plant valued from `first_year`; with None, before escalation.
+    """In nominal terms for a plant valued from `first_year`; with None, before escalation.
 
     Contracts take their share of what is sold: the exports, where some energy is used on site.
     What they take is paid for in every hour, and so is never curtailed.

@@ -7,7 +7,7 @@ import numpy as np
 from simulator.economics import terms
 from simulator.economics.sales import Sales, earnings, per_kwh
 from simulator.economics.tax import production_credit
-from simulator.scenario.schema.finance import STAND_IN_PRICE_PER_KWH, Finance
+from simulator.scenario.schema.finance import PLACEHOLDER_PRICE_PER_KWH, Finance
 from simulator.vectors import Bools, Floats, Ints
 
 
@@ -33,7 +33,7 @@ class Tariff:
         self._finance, self._weight_h, self._first_year = finance, weight_h, first_year
         given = finance.price_per_kwh
         self._price = _Price.of(
-            STAND_IN_PRICE_PER_KWH if given is None else given, prices, hour_of_year
+            PLACEHOLDER_PRICE_PER_KWH if given is None else given, prices, hour_of_year
         )
         self._export_price = self._price
         if finance.export_price_per_kwh is not None or export_prices is not None:

@@ -26,8 +26,8 @@ def yearly_depreciation_pct(tax: Tax) -> list[float] | None:
     return tax.depreciation
 
 
-def share_written_off(tax: Tax, life_years: int) -> Floats:
-    """By the end of each year from 0. What is left when the plant closes is written off then."""
+def share_depreciated(tax: Tax, life_years: int) -> Floats:
+    """By the end of each year from 0. What is left when the plant closes is depreciated then."""
     years = np.arange(life_years + 1)
     if (yearly_pct := yearly_depreciation_pct(tax)) is None:
         share = years / tax.depreciation_years
@@ -41,7 +41,7 @@ def depreciable(tax: Tax, capex: float) -> float:
 
 
 def depreciation(tax: Tax, capex: float, life_years: int) -> Floats:
-    return depreciable(tax, capex) * _steps(share_written_off(tax, life_years))
+    return depreciable(tax, capex) * _steps(share_depreciated(tax, life_years))
 
 
 def production_credit(finance: Finance, years: Ints, elapsed_years: Floats) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 
 from simulator.scenario.schema.finance import (
     DEFAULT_OM_PCT_OF_CAPEX,
-    STAND_IN_CAPEX_PER_WP,
+    PLACEHOLDER_CAPEX_PER_WP,
     CapexItem,
     Finance,
 )
@@ -50,7 +50,7 @@ def capex_items(finance: Finance) -> dict[str, float | CapexItem]:
     if isinstance(finance.capex, dict):
         return finance.capex
     if finance.capex is None:
-        return {"Capex": CapexItem(per_wp=STAND_IN_CAPEX_PER_WP)}
+        return {"Capex": CapexItem(per_wp=PLACEHOLDER_CAPEX_PER_WP)}
     return {"Capex": finance.capex}
 
 
@@ -79,7 +79,7 @@ def om_pct_of_capex(finance: Finance) -> float:
 
 
 def yearly_om(finance: Finance, nameplate_kw: float) -> float:
-    """All forms of O&M together, in year-0 money."""
+    """All forms of O&M together, in real terms."""
     return (
         total_capex(finance, nameplate_kw) * om_pct_of_capex(finance) / 100
         + (finance.om_per_kwp_year or 0.0) * nameplate_kw

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from simulator.defects.ageing import benefit_of_doubt, warranted_pct
+from simulator.defects.ageing import test_allowance, warranted_pct
 from simulator.errors import InputError, Problem
 from simulator.field.bootstrap import Rate
 from simulator.field.iv_sweeps import HOT_SPOT_LIMITS_K, modules_at_stc
@@ -191,7 +191,7 @@ def _classified(modules: pd.DataFrame, options: IvOptions, warranted: float | No
     warranty = options.warranty
     yearly = (warranty.first_year_pct - warranty.final_pct) / max(warranty.years - 1, 1)
     allowed = warranted or warranty.final_pct - yearly * (options.age_years - warranty.years)
-    allowed /= benefit_of_doubt(warranty.test_uncertainty_pct or 0)
+    allowed /= test_allowance(warranty.test_uncertainty_pct or 0)
     weak = (modules["power_performance_factor_pct"] < allowed - 1e-9).astype("boolean")
     classes = pd.Series(np.take(HOT_SPOT_CLASSES, medium.astype(int) + strong), modules.index)
     return modules.assign(

@@ -14,7 +14,7 @@ from simulator.maintenance.insured import (
     InsuredLoss,
     event_name,
     insured_losses,
-    unmended_work,
+    unrepaired_work,
 )
 from simulator.maintenance.laboratory import Laboratory
 from simulator.maintenance.statement import InsuranceClaim, Statement
@@ -46,7 +46,7 @@ class Account:
     def amounts(self) -> CaseAmounts:
         return CaseAmounts(
             self._repairs(self.work),
-            self._paid_by_maker([*self.work, *self._refunds]),
+            self._warranty_paid([*self.work, *self._refunds]),
             sum((loss.paid for loss in self.insured), self._yearly([])),
         )
 
@@ -96,8 +96,8 @@ class Account:
         costs += self._yearly((measure.year, measure.cost) for measure in self._measures)
         return costs + repair.call_out_cost * visits(work, self._scenario.years)
 
-    def _paid_by_maker(self, lines: Sequence[Work | Shortfall]) -> Floats:
-        return self._yearly((line.year, line.paid_by_maker(self._scenario)) for line in lines)
+    def _warranty_paid(self, lines: Sequence[Work | Shortfall]) -> Floats:
+        return self._yearly((line.year, line.warranty_paid(self._scenario)) for line in lines)
 
     def _left_to_pay(self, work: Iterable[Work], storm: Storm) -> Floats:
         own = (item for item in work if item.storm == storm)
@@ -105,14 +105,14 @@ class Account:
 
     def _cost_of_measures(self) -> Floats:
         work = [item for item in self.work if item.origin == "measure"]
-        costs = self._repairs(work) - self._paid_by_maker(work)
+        costs = self._repairs(work) - self._warranty_paid(work)
         for loss in self.insured:
             costs -= np.minimum(loss.paid, self._left_to_pay(work, loss.storm))
         return costs
 
     def _insurance_claims(self, policy: Insurance) -> Iterator[InsuranceClaim]:
         damage, none = self._damage, self._yearly([])
-        unmended = list(unmended_work(damage, self._laboratory))
+        unmended = list(unrepaired_work(damage, self._laboratory))
         losses = {loss.storm: loss for loss in self.insured}
         for storm in self._storms():
             year, event = storm

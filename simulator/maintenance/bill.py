@@ -12,7 +12,7 @@ from simulator.defects.damage import Damage, Hits, Job, JobOrigin, join_hits
 from simulator.defects.faults import Fault
 from simulator.defects.layout import Layout
 from simulator.maintenance.laboratory import Laboratory
-from simulator.maintenance.prices import Grounds, claim_on_maker, full_price
+from simulator.maintenance.prices import ClaimBasis, full_price, warranty_claim
 from simulator.maintenance.schedule import as_they_come, cheapest_in, recurring_jobs
 from simulator.scenario.catalogue.mechanisms import Target
 from simulator.scenario.catalogue.remedies import ISOLATIONS, REGROUP, SWITCH_OFF, Remedy
@@ -40,7 +40,7 @@ class Work:
     """Need not be whole where it is an expected number."""
     units: float
     """The substrings that are affected in each."""
-    grounds: Grounds = Grounds()  # noqa: RUF009 (a tuple)
+    basis: ClaimBasis = ClaimBasis()  # noqa: RUF009 (a tuple)
     """Of each module that it replaces."""
     storm: Storm | None = None
     """What caused the fault, if a policy would cover it."""
@@ -55,14 +55,14 @@ class Work:
         return self.parts * full_price(repair, self.remedy, self.units)
 
     def claim(self, scenario: Scenario) -> float:
-        each = claim_on_maker(scenario.repair, scenario.warranty, self.year, self.grounds)
+        each = warranty_claim(scenario.repair, scenario.warranty, self.year, self.basis)
         return self.parts * each
 
-    def paid_by_maker(self, scenario: Scenario) -> float:
+    def warranty_paid(self, scenario: Scenario) -> float:
         return self.claim(scenario) * scenario.warranty.share_recovered
 
     def left_to_pay(self, scenario: Scenario) -> float:
-        return self.cost(scenario.repair) - self.paid_by_maker(scenario)
+        return self.cost(scenario.repair) - self.warranty_paid(scenario)
 
 
 def work_of(damage: Damage, laboratory: Laboratory) -> list[Work]:
@@ -122,8 +122,8 @@ def storm_of(fault: Fault, onset: int) -> Storm | None:
     return (onset, event) if event is not None and fault.has_insurance_cover else None
 
 
-def _untested(fault: Fault, remedy: Remedy) -> Grounds:
-    return Grounds(remedy.renews_module and fault.has_warranty_cover)
+def _untested(fault: Fault, remedy: Remedy) -> ClaimBasis:
+    return ClaimBasis(remedy.renews_module and fault.has_warranty_cover)
 
 
 def _part(fault: Fault, remedy: Remedy) -> Target:
@@ -139,7 +139,7 @@ def _lines(
     assert remedy is not None
     tested = None
     if laboratory and remedy.renews_module and len(hits.module):
-        tested = laboratory.grounds(damage, hits, job.year)
+        tested = laboratory.basis(damage, hits, job.year)
     units = np.bincount(hits.module, hits.units) if remedy.per_unit else None
     is_paid: dict[Target, np.typing.NDArray[np.bool_]] = {}
     causes = sorted(_by_cause(damage, hits), key=lambda c: (not c[1], not c[0].has_warranty_cover))
@@ -147,13 +147,13 @@ def _lines(
         part, is_due = _part(fault, remedy), np.zeros(layout.modules, bool)
         paid = is_paid.setdefault(part, np.zeros(layout.modules, bool))
         is_due[modules] = ~paid[layout.part_of(part, modules)]
-        for grounds, alike in tested or [(_untested(fault, remedy), modules)]:
+        for basis, alike in tested or [(_untested(fault, remedy), modules)]:
             lot, before = alike[is_due[alike]], np.count_nonzero(paid)
             paid[layout.part_of(part, lot)] = True
             if parts := int(np.count_nonzero(paid) - before):
                 each = fault.units if units is None else units[np.unique(lot)].sum() / parts
                 cause = None if remedy is REGROUP else storm
-                yield Work(job.year, job.origin, fault, remedy, parts, each, grounds, cause, lot)
+                yield Work(job.year, job.origin, fault, remedy, parts, each, basis, cause, lot)
 
 
 def _by_cause(damage: Damage, hits: Hits) -> Iterator[tuple[Fault, Storm | None, Ints]]:
@@ -171,13 +171,13 @@ def _expected_lines(
 ) -> Iterator[Work]:
     examples = {int(job.hits.fault[0]): job.hits for job in jobs}
     count = cache(lambda index, part: layout.count(part, examples[index].module))
-    tested = cache(lambda lab, index: lab.grounds_when_struck(damage, examples[index]))
+    tested = cache(lambda lab, index: lab.basis_on_failure(damage, examples[index]))
     for job in jobs:
         index, remedy = int(job.hits.fault[0]), job.remedy
         assert remedy is not None and job.times is not None
         fault = damage.faults[index]
         parts = job.times * count(index, _part(fault, remedy))
         work = expected_work(job.year, job.origin, fault, remedy, parts)
-        if laboratory and work.grounds.is_covered:
-            work = replace(work, grounds=tested(laboratory, index)[job.year - 1])
+        if laboratory and work.basis.is_covered:
+            work = replace(work, basis=tested(laboratory, index)[job.year - 1])
         yield work

@@ -48,7 +48,7 @@ def entries_of(
         *_call_outs(scenario, work),
         *(
             Entry(
-                r.year, None, "warranty_refund", "routine", warranty_paid=r.paid_by_maker(scenario)
+                r.year, None, "warranty_refund", "routine", warranty_paid=r.warranty_paid(scenario)
             )
             for r in refunds
         ),
@@ -98,7 +98,7 @@ def _jobs(
             yield Entry(row + 1, None, "business_interruption", origin, insurance_paid=rest[row])
     for item in work:
         share = shares[item.storm][item.year - 1] if item.storm in shares else 0.0
-        cost, paid = item.cost(scenario.repair), item.paid_by_maker(scenario)
+        cost, paid = item.cost(scenario.repair), item.warranty_paid(scenario)
         facts = item.year, item.fault.name, item.remedy.name, item.origin, item.parts
         yield Entry(*facts, cost, paid, float(share * (cost - paid)))
 

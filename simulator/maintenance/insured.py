@@ -23,12 +23,12 @@ from simulator.vectors import Floats
 
 @dataclass(frozen=True)
 class InsuredLoss:
-    """One coming of an event. Vectors run from year 1, and money is year-0 money."""
+    """One coming of an event. Vectors run from year 1, and money is in real terms."""
 
     storm: Storm
     event: str
     repairs: Floats
-    """The covered work that is done, less what the maker pays for it."""
+    """The covered work that is done, less what the manufacturer pays for it."""
     lost_kwh: Floats
     """In the days that are covered."""
     kwh_worth: Floats
@@ -72,8 +72,8 @@ def event_key(damage: Damage, storm: Storm) -> Key:
     return next(fault.origin.key[:4] for fault in damage.faults if fault.origin.event == storm[1])
 
 
-def unmended_work(damage: Damage, laboratory: Laboratory) -> Iterator[Work]:
-    """What it would take to mend at once the covered damage that the case leaves."""
+def unrepaired_work(damage: Damage, laboratory: Laboratory) -> Iterator[Work]:
+    """What it would take to repair at once the covered damage that the case leaves."""
     for rows, key, own in damage.stages():
         covered = own.where(lambda fault: fault.has_insurance_cover)
         hits = own.hits.select(covered & (own.hits.end == NEVER))
@@ -84,12 +84,12 @@ def unmended_work(damage: Damage, laboratory: Laboratory) -> Iterator[Work]:
 
 
 def _lost_kwh(policy: Insurance, storm: Storm, damage: Damage, life: Lifetime) -> Floats:
-    """The modules' own losses, from the start of the event's year until each is mended."""
+    """The modules' own losses, from the start of the event's year until each is repaired."""
     year, event = storm
-    mended = join_hits([damage.outages, damage.hits.select(damage.hits.end < NEVER)])
-    covered = damage.where(lambda f: f.has_insurance_cover and f.origin.event == event, mended)
-    hits = mended.select(covered & (mended.onset == year))
-    routine = np.array([fault.years_until_mended for fault in damage.faults])[hits.fault]
+    repaired = join_hits([damage.outages, damage.hits.select(damage.hits.end < NEVER)])
+    covered = damage.where(lambda f: f.has_insurance_cover and f.origin.event == event, repaired)
+    hits = repaired.select(covered & (repaired.onset == year))
+    routine = np.array([fault.years_until_repaired for fault in damage.faults])[hits.fault]
     lasts = np.where(hits.end == NEVER, routine, hits.end - year)
     is_this = damage.where(lambda fault: fault.origin.event == event) & (damage.hits.onset == year)
     beneath = damage.hits.select(np.isin(damage.hits.module, hits.module) & ~is_this)

@@ -1,7 +1,7 @@
 """Which modules a laboratory would fail under the power warranty, and by how many watts.
 
 It tests a module alone, so only the module's own faults count, and of those only the ones that the
-maker answers for.
+manufacturer answers for.
 """
 
 from collections.abc import Iterator
@@ -9,13 +9,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simulator.defects.ageing import benefit_of_doubt, warranted_pct
+from simulator.defects.ageing import test_allowance, warranted_pct
 from simulator.defects.damage import NEVER, Damage, Hits
 from simulator.defects.flashed import Flashed
 from simulator.defects.groups import Groups
 from simulator.defects.histories import Histories, trace_histories
 from simulator.errors import Key
-from simulator.maintenance.prices import Grounds
+from simulator.maintenance.prices import ClaimBasis
 from simulator.production.lifetime import Lifetime
 from simulator.scenario.schema.root import Scenario
 from simulator.vectors import Bools, Floats, Ints
@@ -60,25 +60,25 @@ class Laboratory:
         for index, histories in self.life.histories(_as_tested(damage, covered)):
             yield self._tests(index, histories)
 
-    def grounds_when_struck(self, damage: Damage, example: Hits) -> list[Grounds]:
+    def basis_on_failure(self, damage: Damage, example: Hits) -> list[ClaimBasis]:
         """For a module that gets the example's covered fault, and is replaced, in each year."""
         years = self.life.years
         if not self.scenario.warranty.is_claimed or not len(example.module):
-            return [Grounds(True)] * len(years)
+            return [ClaimBasis(True)] * len(years)
         array = int(self.life.hardware.layout.array_of(example.module[:1])[0])
         hits = example.select(0 * years)._replace(module=years, onset=years, start=years)
         tests = self._tests(array, trace_histories(_as_tested(damage, hits), years))
         short_w = tests.short_w[years - 1, tests.modules.classes]
-        return [Grounds(True, watts, 0.0, tests.rated_w) for watts in short_w.tolist()]
+        return [ClaimBasis(True, watts, 0.0, tests.rated_w) for watts in short_w.tolist()]
 
-    def grounds(self, damage: Damage, hits: Hits, year: int) -> list[tuple[Grounds, Ints]]:
+    def basis(self, damage: Damage, hits: Hits, year: int) -> list[tuple[ClaimBasis, Ints]]:
         """For the modules that these hits have removed in this year, sorted by their grounds.
         A module may be listed once for each of its hits."""
         warranty, layout = self.scenario.warranty, self.life.hardware.layout
         covered = hits.select(damage.where(lambda fault: fault.has_warranty_cover, hits))
-        found = [(Grounds(), hits.module[~np.isin(hits.module, covered.module, kind="table")])]
+        found = [(ClaimBasis(), hits.module[~np.isin(hits.module, covered.module, kind="table")])]
         if not warranty.is_claimed:
-            return [*found, (Grounds(True), covered.module)]
+            return [*found, (ClaimBasis(True), covered.module)]
         left_in_place = covered._replace(end=np.full_like(covered.end, NEVER))
         for tests in self.tests(Damage(damage.faults, left_in_place)):
             watts = np.column_stack(self._watts_in(tests, year))
@@ -86,16 +86,16 @@ class Laboratory:
             modules = tests.modules.ids + layout.first_module[tests.array]
             of_module = kind.ravel()[tests.modules.classes]
             found += [
-                (Grounds(True, short_w, refunded_w, tests.rated_w), modules[of_module == number])
+                (ClaimBasis(True, short_w, refunded_w, tests.rated_w), modules[of_module == number])
                 for number, (short_w, refunded_w) in enumerate(kinds.tolist())
             ]
         return found
 
-    def yearly_grounds(self, tests: Tests, number: int) -> list[Grounds]:
+    def yearly_basis(self, tests: Tests, number: int) -> list[ClaimBasis]:
         """For a module of this class, if it were replaced in each year."""
         watts = (self._watts_in(tests, year) for year in self.life.years.tolist())
         return [
-            Grounds(True, float(short_w[number]), float(refunded_w[number]), tests.rated_w)
+            ClaimBasis(True, float(short_w[number]), float(refunded_w[number]), tests.rated_w)
             for short_w, refunded_w in watts
         ]
 
@@ -123,7 +123,7 @@ class Laboratory:
         line_pct = np.where(self._is_ahead & (age > 0), warranted_pct(warranty, age), np.nan)
         line_w = line_pct[:, None] / 100 * self.rated_w(array)
         power_w = (life.arrays[array].ageing[:, None] - own_losses) * self._new_w(array)
-        fails = power_w * benefit_of_doubt(warranty.uncertainty_pct) < line_w * (1 - _ROUNDING)
+        fails = power_w * test_allowance(warranty.uncertainty_pct) < line_w * (1 - _ROUNDING)
         return np.where(fails, line_w - power_w, 0.0)
 
 

@@ -1,4 +1,4 @@
-"""Which kinds of work are on offer for a fault, and what each costs in year-0 money."""
+"""Which kinds of work are on offer for a fault, and what each costs in real terms."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -11,11 +11,11 @@ from simulator.scenario.schema.repair import Repair
 _UNCLAIMED = Warranty()
 
 
-class Grounds(NamedTuple):
+class ClaimBasis(NamedTuple):
     """What one module gives its owner to claim on."""
 
     is_covered: bool = False
-    """It has a fault that the maker answers for."""
+    """It has a fault that the manufacturer answers for."""
     short_w: float = 0.0
     """Below the power warranty, if a laboratory fails it. For a refund, the most so far."""
     refunded_w: float = 0.0
@@ -31,7 +31,7 @@ def on_offer(repair: Repair, fault: Fault) -> list[Remedy]:
 
 
 def remedies(repair: Repair, faults: Sequence[Fault]) -> dict[Remedy, list[int]]:
-    """The remedies on offer for one module or other part, with the faults that each mends."""
+    """The remedies on offer for one module or other part, with the faults that each repairs."""
     offers = [on_offer(repair, fault) for fault in faults]
     return {
         remedy: [n for n, offer in enumerate(offers) if remedy in offer or remedy.renews_module]
@@ -49,34 +49,37 @@ def full_price(repair: Repair, remedy: Remedy, units: float = 1) -> float:
     return work + parts * (units if remedy.per_unit else 1)
 
 
-def supplied_by_maker(repair: Repair, warranty: Warranty) -> float:
-    """What the maker's new module is worth to the owner."""
+def supplied_under_warranty(repair: Repair, warranty: Warranty) -> float:
+    """What the manufacturer's new module is worth to the owner."""
     fitting = repair.transport_cost + repair.labour_cost_per_hour * repair.hours_to_fix
     return repair.module_cost + fitting * warranty.pays_labour
 
 
-def claim_on_maker(repair: Repair, warranty: Warranty, year: int, grounds: Grounds) -> float:
+def warranty_claim(repair: Repair, warranty: Warranty, year: int, basis: ClaimBasis) -> float:
     """For one module that is replaced: the better of the two warranties, less earlier refunds."""
-    supplied, per_watt = supplied_by_maker(repair, warranty), repair.module_cost / grounds.rated_w
-    in_time = grounds.is_covered and year <= (repair.warranty_until_year or 0)
+    supplied, per_watt = (
+        supplied_under_warranty(repair, warranty),
+        repair.module_cost / basis.rated_w,
+    )
+    in_time = basis.is_covered and year <= (repair.warranty_until_year or 0)
     product = supplied * repair.warranty_cover_pct / 100 * in_time
-    power = per_watt * grounds.short_w if warranty.refunds else supplied * (grounds.short_w > 0)
-    return max(product, power) - per_watt * grounds.refunded_w
+    power = per_watt * basis.short_w if warranty.refunds else supplied * (basis.short_w > 0)
+    return max(product, power) - per_watt * basis.refunded_w
 
 
 def price(
     repair: Repair,
     remedy: Remedy,
     year: int,
-    mended: Sequence[tuple[Fault, int]],
+    repaired: Sequence[tuple[Fault, int]],
     warranty: Warranty = _UNCLAIMED,
-    grounds: Grounds | None = None,
+    basis: ClaimBasis | None = None,
 ) -> float:
     """What the owner pays. `mended` has each fault with its cells or substrings. Without a
     laboratory's `grounds`, only the product warranty pays."""
-    faults, units = zip(*mended, strict=True)
-    grounds = grounds or Grounds(any(fault.has_warranty_cover for fault in faults))
-    claim = claim_on_maker(repair, warranty, year, grounds) if remedy.renews_module else 0.0
+    faults, units = zip(*repaired, strict=True)
+    basis = basis or ClaimBasis(any(fault.has_warranty_cover for fault in faults))
+    claim = warranty_claim(repair, warranty, year, basis) if remedy.renews_module else 0.0
     return full_price(repair, remedy, sum(units)) - claim * warranty.share_recovered
 
 
@@ -84,6 +87,6 @@ def cheapest(
     repair: Repair, fault: Fault, year: int | None = None, warranty: Warranty = _UNCLAIMED
 ) -> Remedy:
     """For this fault alone, after the product warranty. Without a year, that is left out."""
-    mended, when = [(fault, fault.units)], year or (repair.warranty_until_year or 0) + 1
+    repaired, when = [(fault, fault.units)], year or (repair.warranty_until_year or 0) + 1
     offers = on_offer(repair, fault)
-    return min(offers, key=lambda remedy: price(repair, remedy, when, mended, warranty))
+    return min(offers, key=lambda remedy: price(repair, remedy, when, repaired, warranty))

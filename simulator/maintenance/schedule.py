@@ -144,7 +144,7 @@ class Schedule:
             for job in repairs(damage.faults, present, year, "measure", cheapest_in(self.scenario)):
                 damage = carry_out(damage, job)
             hits = join_hits([job.hits for job in damage.jobs[earlier:]])
-            again = self.chance.after_mending(damage.faults, hits, year, layout)
+            again = self.chance.after_repair(damage.faults, hits, year, layout)
             damage = replace(damage, hits=join_hits([damage.hits, *again]))
         elif chosen:
             damage = _halted(damage, chosen, measure)

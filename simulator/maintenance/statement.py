@@ -12,16 +12,16 @@ from simulator.vectors import Floats
 
 @dataclass(frozen=True)
 class InsuranceClaim:
-    """One coming of an event, over all years. Money is year-0 money, not discounted."""
+    """One coming of an event, over all years. Money is in real terms, not discounted."""
 
     event: str
     year: int
     repairs: float
-    """The covered work that is done, less what the maker pays for it."""
+    """The covered work that is done, less what the manufacturer pays for it."""
     lost_revenue: float
     paid: float
     unmended: float
-    """What it would cost to mend the covered damage that the case leaves."""
+    """What it would cost to repair the covered damage that the case leaves."""
     paid_if_mended: float
     """`paid` with that work too, done at once."""
     not_covered: tuple[str, ...]
@@ -38,4 +38,4 @@ class Statement:
     insurance_claims: tuple[InsuranceClaim, ...]
     """Empty without a policy."""
     cost_of_measures: Floats
-    """In each year from 1, after what maker and insurer pay for their work."""
+    """In each year from 1, after what manufacturer and insurer pay for their work."""

@@ -1,4 +1,5 @@
-"""What can be claimed from the maker for the modules that stay in place, and the whole claim."""
+"""What can be claimed from the manufacturer for the modules that stay in place, and the whole
+claim."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -9,7 +10,7 @@ import numpy as np
 from simulator.defects.damage import Damage
 from simulator.maintenance.bill import Work
 from simulator.maintenance.laboratory import Laboratory, Tests
-from simulator.maintenance.prices import supplied_by_maker
+from simulator.maintenance.prices import supplied_under_warranty
 from simulator.scenario.schema.root import Scenario
 from simulator.vectors import Floats, Ints
 
@@ -23,7 +24,8 @@ class Shortfall:
     year: int
     basis: Basis
     """`power` where faults take them below the power warranty; `product` where they are faulty
-    but never fail it; `ageing` where ordinary ageing does, from the power of any flash tests."""
+    but never fail it; `ageing` where ordinary degradation does, from the power of any flash
+    tests."""
     modules: int
     """Those that are claimed for the first time."""
     short_w: float
@@ -35,26 +37,26 @@ class Shortfall:
         if warranty.refunds and self.basis != "product":
             return self.short_w / self.rated_w * repair.module_cost
         cover = repair.warranty_cover_pct / 100 if self.basis == "product" else 1
-        return self.modules * supplied_by_maker(repair, warranty) * cover
+        return self.modules * supplied_under_warranty(repair, warranty) * cover
 
     def is_refunded(self, scenario: Scenario) -> bool:
-        """Ageing is in every case, `healthy` too, so its claim is left out of all alike."""
+        """Degradation is in every case, `healthy` too, so its claim is left out of all alike."""
         return scenario.warranty.refunds and self.basis == "power"
 
-    def paid_by_maker(self, scenario: Scenario) -> float:
+    def warranty_paid(self, scenario: Scenario) -> float:
         return self.claim(scenario) * scenario.warranty.share_recovered * self.is_refunded(scenario)
 
 
 @dataclass(frozen=True)
 class WarrantyClaim:
-    """Under both warranties, from the current year on. Money is year-0 money, not discounted."""
+    """Under both warranties, from the current year on. Money is in real terms, not discounted."""
 
     modules: int
     short_w: float
     """Each module's, when it is replaced or else at its worst."""
     first_year: int | None
     value: float
-    """If the maker paid for all of them in full."""
+    """If the manufacturer paid for all of them in full."""
     paid: float
     """The part in the cash flows: the share recovered of the claims that the case makes."""
 
@@ -64,14 +66,14 @@ def whole_claim(
 ) -> WarrantyClaim:
     made = claims_made(work, scenario)
     lines: list[Work | Shortfall] = [*made, *shortfalls]
-    replaced = sum(item.parts for item in made if not item.grounds.refunded_w)
-    short_w = sum(item.parts * (item.grounds.short_w - item.grounds.refunded_w) for item in made)
+    replaced = sum(item.parts for item in made if not item.basis.refunded_w)
+    short_w = sum(item.parts * (item.basis.short_w - item.basis.refunded_w) for item in made)
     return WarrantyClaim(
         modules=round(replaced) + sum(line.modules for line in shortfalls),
         short_w=float(short_w + sum(line.short_w for line in shortfalls)),
         first_year=min((line.year for line in lines), default=None),
         value=float(sum(line.claim(scenario) for line in lines)),
-        paid=float(sum(line.paid_by_maker(scenario) for line in lines)),
+        paid=float(sum(line.warranty_paid(scenario) for line in lines)),
     )
 
 
@@ -84,7 +86,7 @@ def claims_made(work: Sequence[Work], scenario: Scenario) -> list[Work]:
 def _is_claim(work: Work, scenario: Scenario) -> bool:
     """Whether either warranty applies, whatever the prices."""
     in_time = work.year <= (scenario.repair.warranty_until_year or 0)
-    return work.grounds.short_w > work.grounds.refunded_w or (work.grounds.is_covered and in_time)
+    return work.basis.short_w > work.basis.refunded_w or (work.basis.is_covered and in_time)
 
 
 def refunds_of(damage: Damage, laboratory: Laboratory) -> list[Shortfall]:
@@ -101,7 +103,7 @@ def refunds_of(damage: Damage, laboratory: Laboratory) -> list[Shortfall]:
 
 
 def shortfalls_of(damage: Damage, work: Sequence[Work], laboratory: Laboratory) -> list[Shortfall]:
-    """Paid or not. A module that the maker pays to replace is claimed for by that work."""
+    """Paid or not. A module that the manufacturer pays to replace is claimed for by that work."""
     scenario, found = laboratory.scenario, []
     claimed = claims_made(work, scenario)
     for rows, key, own in damage.stages():

@@ -33,7 +33,7 @@ class InverterLoss(NamedTuple):
 
 
 class AdditiveLife:
-    """Year 1's AC output, less ageing and the mean of the modules' own losses."""
+    """Year 1's AC output, less degradation and the mean of the modules' own losses."""
 
     _adds_up = True
 
@@ -159,7 +159,7 @@ class AdditiveLife:
 
 
 class CircuitLife(AdditiveLife):
-    """Ageing and defects act on DC power, before the inverter."""
+    """Degradation and defects act on DC power, before the inverter."""
 
     _adds_up = False
     every_hour = False
@@ -217,7 +217,7 @@ class CircuitLife(AdditiveLife):
 
     def solve(self, snapshot: Snapshot) -> tuple[Ints, list[Solved]]:
         """Several threads may call it at once."""
-        inputs = np.setdiff1d(snapshot.inputs, snapshot.sound_input)
+        inputs = np.setdiff1d(snapshot.inputs, snapshot.healthy_input)
         return inputs, solve_inputs(self.hardware, snapshot.circuit, inputs, self.every_hour)
 
     def at_meter(self, hours: InverterHours) -> InverterLoss:

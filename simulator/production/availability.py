@@ -12,7 +12,7 @@ from simulator.production.outages import parts_out
 from simulator.scenario.catalogue.mechanisms import Effect
 from simulator.vectors import Floats, Ints
 
-UPKEEP_COLUMNS = ("defect", "part", "mended_after_days", "failures_per_year", "availability_pct")
+ROUTINE_COLUMNS = ("defect", "part", "mended_after_days", "failures_per_year", "availability_pct")
 
 
 def availability_pct(damage: Damage, hardware: PlantHardware, years: Ints) -> Floats:
@@ -24,8 +24,8 @@ def availability_pct(damage: Damage, hardware: PlantHardware, years: Ints) -> Fl
     return 100 * np.concatenate(shares)
 
 
-def upkeep_table(damage: Damage, layout: Layout, years: Ints) -> pd.DataFrame:
-    """A row for each defect that is mended as routine, over these years. Its availability is that
+def routine_table(damage: Damage, layout: Layout, years: Ints) -> pd.DataFrame:
+    """A row for each defect that is repaired as routine, over these years. Its availability is that
     of all the plant's parts of its kind."""
     rows = []
     for index, fault in enumerate(damage.faults):
@@ -35,14 +35,14 @@ def upkeep_table(damage: Damage, layout: Layout, years: Ints) -> pd.DataFrame:
         hits = damage.outages.select(damage.outages.fault == index)
         failed = np.unique([layout.part_of(part, hits.module), hits.onset], axis=1)[1]
         failures = float(np.isin(failed, years).sum())
-        out = float(share_out(years[:, None] - failed, fault.years_until_mended).sum())
+        out = float(share_out(years[:, None] - failed, fault.years_until_repaired).sum())
         for recurring in (r for r in damage.recurring if r.fault == index):
             failures = float(recurring.failures[years - 1].sum())
             out = float(parts_out(damage, recurring)[years - 1].sum())
         parts = sum(array.parts(part) for array in layout.arrays)
         yearly = failures / len(years), 100 * (1 - out / len(years) / parts)
         rows.append((fault.name, part, fault.spec.repaired_after_days, *yearly))
-    return pd.DataFrame(rows, columns=UPKEEP_COLUMNS)
+    return pd.DataFrame(rows, columns=ROUTINE_COLUMNS)
 
 
 def _connected(damage: Damage, layout: Layout, years: Ints) -> Floats:
@@ -54,7 +54,7 @@ def _connected(damage: Damage, layout: Layout, years: Ints) -> Floats:
     lasting, brief = cutting(damage.hits), cutting(damage.outages)
     connected = np.ones(len(years))
     if len(lasting.module) or len(brief.module):
-        lasts = np.array([fault.years_until_mended for fault in damage.faults])[brief.fault]
+        lasts = np.array([fault.years_until_repaired for fault in damage.faults])[brief.fault]
         for row, year in enumerate(years):
             out = np.zeros(layout.modules)
             np.maximum.at(

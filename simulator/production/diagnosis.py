@@ -20,7 +20,7 @@ from simulator.production.hours import (
 )
 from simulator.production.lifetime import Lifetime
 from simulator.production.outages import outage_losses
-from simulator.production.warmth import reversed_cell_k
+from simulator.production.temperature_rise import reversed_cell_k
 from simulator.production.wiring import Snapshot, Wiring
 from simulator.scenario.catalogue.mechanisms import Effect
 from simulator.vectors import Bools, Floats, Ints
@@ -182,10 +182,10 @@ def stc_loss_kw(life: AdditiveLife, histories: Histories) -> Floats:
 
 
 def _stc_loss_kw(life: CircuitLife, wiring: Wiring, snapshot: Snapshot) -> Floats:
-    circuit, inputs = snapshot.circuit, np.union1d(snapshot.inputs, snapshot.sound_input)
+    circuit, inputs = snapshot.circuit, np.union1d(snapshot.inputs, snapshot.healthy_input)
     power = np.zeros(len(circuit.kind))
     power[inputs] = operating_points(circuit, inputs, life.hardware.stc_cell).power_w[:, 0]
-    lost_w = (power[snapshot.sound_input] - power[snapshot.inputs]) @ wiring.inputs.sizes
+    lost_w = (power[snapshot.healthy_input] - power[snapshot.inputs]) @ wiring.inputs.sizes
     return np.asarray(lost_w * life.ageing[snapshot.rows] / 1000)
 
 

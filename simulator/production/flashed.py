@@ -1,7 +1,7 @@
-"""An array filled at random with measured modules, against the same array of sound ones.
+"""An array filled at random with measured modules, against the same array of healthy ones.
 
-Like ageing, the outcome scales each hour's DC power, and defects then act on top of it. So their
-cost still follows the number of damaged strings, though every string now differs.
+Like degradation, the outcome scales each hour's DC power, and defects then act on top of it. So
+their cost still follows the number of damaged strings, though every string now differs.
 """
 
 from dataclasses import dataclass
@@ -25,7 +25,7 @@ from simulator.vectors import Floats, Ints
 
 @dataclass(frozen=True)
 class Filling:
-    """Hourly values are over those of sound modules that have the same mean power at STC."""
+    """Hourly values are over those of healthy modules that have the same mean power at STC."""
 
     points: Floats
     """What the circuit gives back for the sample's fitted modules."""
@@ -48,7 +48,7 @@ _FILLINGS: WeakKeyDictionary[Hardware, dict[tuple[FlashSample, bool], Filling]] 
 
 
 def expected_share(hardware: Hardware, ageing: float) -> float:
-    """Of a sound module's power: what a flash test of the healthy plant would show."""
+    """Of a healthy module's power: what a flash test of the healthy plant would show."""
     return hardware.share_after_lid * max(ageing, 1e-9)
 
 

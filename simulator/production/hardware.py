@@ -7,7 +7,7 @@ import numpy as np
 from simulator.circuit.calibration import Calibrator, Step
 from simulator.circuit.netlist import Netlist
 from simulator.circuit.nodes import ConditionGrid
-from simulator.circuit.parts import SOUND, UNLIMITED, InputLimits, ModuleDesign
+from simulator.circuit.parts import UNDAMAGED, UNLIMITED, InputLimits, ModuleDesign
 from simulator.circuit.solve import OperatingPoints, operating_points
 from simulator.conventions import STC_C, STC_W_M2
 from simulator.defects.ageing import share_after_lid
@@ -65,13 +65,13 @@ class Hardware:
         return self._like_hours[skies]
 
     def in_hours(self, hours: Ints) -> tuple[Floats, OperatingPoints]:
-        """A cell's parameters under every sky, and a sound input's operating points."""
+        """A cell's parameters under every sky, and a healthy input's operating points."""
         # The solver needs some light in every cell.
         cells = [
             self.cells(np.maximum(sky.effective_irradiance[hours], 0.01), sky.temp_cell[hours])
             for sky in self.skies
         ]
-        return np.hstack(cells), self._sound(cells[0], self.limits)
+        return np.hstack(cells), self._healthy(cells[0], self.limits)
 
     def wet_share(self, fault: Fault) -> Floats:
         """The chance that poor insulation keeps the inverter off, in each hour."""
@@ -98,18 +98,18 @@ class Hardware:
 
     @cached_property
     def stc_module_w(self) -> float:
-        return float(self._sound(self.stc_cell, UNLIMITED).power_w[0, 0]) / self.input_modules
+        return float(self._healthy(self.stc_cell, UNLIMITED).power_w[0, 0]) / self.input_modules
 
-    def sound_input(self, netlist: Netlist) -> int:
-        string = netlist.string([(netlist.module(SOUND), self.string_modules)])
+    def healthy_input(self, netlist: Netlist) -> int:
+        string = netlist.string([(netlist.module(UNDAMAGED), self.string_modules)])
         return netlist.input([(string, self.input_strings)])
 
     def at_level(self, depth: int) -> tuple[Floats, OperatingPoints]:
-        """A cell's parameters and a sound input's operating points, at a level's new nodes."""
+        """A cell's parameters and a healthy input's operating points, at a level's new nodes."""
         if depth not in self._levels:
             level = self.grid.level(depth)
             cells = self.cells(level.irradiance, level.temp_cell)
-            self._levels[depth] = cells, self._sound(cells, self.limits)
+            self._levels[depth] = cells, self._healthy(cells, self.limits)
         return self._levels[depth]
 
     def severity_loss(self, fault: Fault, cells: int) -> float:
@@ -118,7 +118,7 @@ class Hardware:
             self._severity_losses[step] = self.calibrator.loss(self.calibrator.calibrate([step])[0])
         return self._severity_losses[step]
 
-    def _sound(self, cells: Floats, limits: InputLimits) -> OperatingPoints:
+    def _healthy(self, cells: Floats, limits: InputLimits) -> OperatingPoints:
         netlist = Netlist(self.design)
-        inputs = np.array([self.sound_input(netlist)])
+        inputs = np.array([self.healthy_input(netlist)])
         return operating_points(netlist.circuit(), inputs, cells, limits)

@@ -105,7 +105,7 @@ def inverter_hours(
     hardware = wiring.hardware
     held = [(n, *item) for n, items in enumerate(wiring.inverters.contents) for item in items]
     inverter, input_class, count = np.array(held).T
-    year, link = np.nonzero(snapshot.inputs[:, input_class] != snapshot.sound_input)
+    year, link = np.nonzero(snapshot.inputs[:, input_class] != snapshot.healthy_input)
     classes = len(wiring.inverters.contents)
     places, place = np.unique(year * classes + inverter[link], return_inverse=True)
     column = np.searchsorted(inputs, snapshot.inputs[year, input_class[link]])

@@ -25,7 +25,8 @@ from simulator.vectors import Floats, Ints
 
 
 class PlantHardware:
-    """What does not depend on defects or ageing. Keep one for a plant: it remembers its work."""
+    """What does not depend on defects or degradation. Keep one for a plant: it remembers its
+    work."""
 
     def __init__(
         self, plant: HealthyPlant, catalogue: CatalogueName, first_years: Sequence[int] = ()

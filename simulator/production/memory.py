@@ -75,7 +75,7 @@ _MEMORIES: WeakKeyDictionary[Hardware, SolvedInputs] = WeakKeyDictionary()
 
 class RememberingLife(CircuitLife):
     def solve(self, snapshot: Snapshot) -> tuple[Ints, list[Solved]]:
-        inputs = np.setdiff1d(snapshot.inputs, snapshot.sound_input)
+        inputs = np.setdiff1d(snapshot.inputs, snapshot.healthy_input)
         memory = _MEMORIES.setdefault(self.hardware, SolvedInputs())
         return inputs, memory.solve(self.hardware, snapshot.circuit, inputs)
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from simulator.circuit.calibration import Calibrator, Shortfall, Step
-from simulator.circuit.parts import SOUND, ModuleDamage
+from simulator.circuit.parts import UNDAMAGED, ModuleDamage
 from simulator.defects.faults import Fault
 from simulator.defects.seen import SeenDefect
 from simulator.scenario.catalogue.mechanisms import MECHANISMS, Effect
@@ -48,7 +48,7 @@ def module_damage(
         if faults[index].graded
         for step in steps_of(faults[index], units, loss)
     ]
-    damage, missed = calibrator.calibrate(step for _, step in steps) if steps else (SOUND, [])
+    damage, missed = calibrator.calibrate(step for _, step in steps) if steps else (UNDAMAGED, [])
     for index, units, _ in present:
         effect = faults[index].mechanism.effect
         if field := _COUNTED.get(effect):

@@ -39,7 +39,7 @@ def like_hours(skies: list[HealthyArray]) -> LikeHours:
     """`skies` has the array as it should be, and then as it is at each stuck angle."""
     roots = [np.sqrt(sky.effective_irradiance / STC_W_M2) for sky in skies]
     points = np.column_stack([*roots, skies[0].temp_cell / _KELVIN_PER_STEP])
-    # An hour in which the sound plant stands still has no ratio to correct.
+    # An hour in which the healthy plant stands still has no ratio to correct.
     working = np.flatnonzero(skies[0].p_tracked > 0)
     first = points[working[np.linspace(0, len(working) - 1, _GROUPS).astype(int)]]
     with warnings.catch_warnings():

@@ -1,4 +1,4 @@
-"""What faults cost in the days until they are mended. An outage may fall in any season."""
+"""What faults cost in the days until they are repaired. An outage may fall in any season."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -30,10 +30,10 @@ class Plant(Protocol):
 
 
 def outage_losses(life: Plant, damage: Damage, lasting: Losses) -> Iterator[tuple[int, Floats]]:
-    """What arrays lose beyond `lasting`, the loss to the faults that nobody mends."""
+    """What arrays lose beyond `lasting`, the loss to the faults that nobody repairs."""
     for share, hits in _periods(damage):
-        struck = np.unique(life.layout.array_of(hits.module))
-        beneath = np.isin(life.layout.array_of(damage.hits.module), struck)
+        affected = np.unique(life.layout.array_of(hits.module))
+        beneath = np.isin(life.layout.array_of(damage.hits.module), affected)
         both = Damage(damage.faults, join_hits([damage.hits.select(beneath), hits]))
         for index, loss_kw in life.lasting_losses(both).items():
             yield index, share * (loss_kw - lasting.get(index, 0))
@@ -51,7 +51,7 @@ def outage_losses(life: Plant, damage: Damage, lasting: Losses) -> Iterator[tupl
 def parts_out(damage: Damage, recurring: Recurring) -> Floats:
     """The mean number of parts that are out in each year."""
     fault = damage.faults[recurring.fault]
-    shares = share_out(np.arange(years_out(fault)), fault.years_until_mended)
+    shares = share_out(np.arange(years_out(fault)), fault.years_until_repaired)
     return np.convolve(recurring.failures, shares)[: len(recurring.failures)]
 
 
@@ -107,7 +107,7 @@ def _apart(life: Plant, index: int, lasting: Hits, examples: list[Hits]) -> tupl
 def _periods(damage: Damage) -> Iterator[tuple[float, Hits]]:
     """Shares of the year, each with the stated outages that last through it. All begin together."""
     hits = damage.outages
-    lasts = np.array([fault.years_until_mended for fault in damage.faults])[hits.fault]
+    lasts = np.array([fault.years_until_repaired for fault in damage.faults])[hits.fault]
     whole, part = np.divmod(lasts, 1)
     before = 0.0
     for until in np.union1d(part[part > 0], 1.0).tolist():

@@ -8,15 +8,17 @@ from simulator.production.lifetime import PlantHardware
 
 
 def unfit_faults(damage: Damage, hardware: PlantHardware) -> list[Problem]:
-    problems, struck = [], damage.all_hits
+    problems, affected = [], damage.all_hits
     for index, fault in enumerate(damage.faults):
         if fault.mechanism.acts_on == "tracker":
-            for array in np.unique(hardware.layout.array_of(struck.module[struck.fault == index])):
+            for array in np.unique(
+                hardware.layout.array_of(affected.module[affected.fault == index])
+            ):
                 hardware.arrays[array].sky_of(fault)  # Refuses weather that cannot give its light.
         diode = fault.mechanism.in_diode
         if fault.mechanism.acts_on not in ("cell", "substring"):
             continue
-        hits = struck.select(struck.fault == index)
+        hits = affected.select(affected.fault == index)
         modules, owner = np.unique(hits.module, return_inverse=True)
         units = np.bincount(owner, hits.units)
         room = np.array(

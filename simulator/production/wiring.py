@@ -8,7 +8,7 @@ import numpy as np
 from simulator.circuit.calibration import Shortfall
 from simulator.circuit.kernel import Circuit, module_heat, string_currents
 from simulator.circuit.netlist import Netlist
-from simulator.circuit.parts import SOUND, ModuleDamage
+from simulator.circuit.parts import UNDAMAGED, ModuleDamage
 from simulator.circuit.solve import operating_points
 from simulator.defects.groups import Groups, group_by_contents
 from simulator.defects.histories import Histories
@@ -31,7 +31,7 @@ class Snapshot:
     inputs: Ints
     modules: Ints
     """Each module alone on an input; empty unless asked for."""
-    sound_input: int
+    healthy_input: int
     damage: list[list[ModuleDamage]]
     blown_fuses: Ints
     strings: Ints
@@ -102,7 +102,8 @@ class Wiring:
 
     def _module_damage(self, row: int) -> list[ModuleDamage]:
         histories = self.histories
-        # Ageing scales the power afterwards, so a share of year-1 power is a larger share of it.
+        # Degradation scales the power afterwards, so a share of year-1 power is a larger share of
+        # it.
         left = max(float(self.ageing[row]), 1e-9)
         present: dict[int, list[Present]] = {}
         active = np.flatnonzero(histories.units[row])
@@ -114,7 +115,7 @@ class Wiring:
         )
         for owner, index, units, share in zip(*(t[active].tolist() for t in tables), strict=True):
             present.setdefault(owner, []).append((index, units, share / left))
-        damage = [SOUND] * len(histories.modules.contents)
+        damage = [UNDAMAGED] * len(histories.modules.contents)
         for owner, held in present.items():
             damage[owner], missed = module_damage(self.hardware.calibrator, histories.faults, held)
             for index in (index for index, _, _ in held if index in self._skies):
@@ -125,8 +126,8 @@ class Wiring:
 
     def _wire(self, rows: Ints, damage: list[list[ModuleDamage]], with_modules: bool) -> Snapshot:
         netlist = Netlist(self.hardware.design)
-        sound_module = netlist.module(SOUND)
-        sound_string = netlist.string([(sound_module, self.hardware.string_modules)])
+        healthy_module = netlist.module(UNDAMAGED)
+        healthy_string = netlist.string([(healthy_module, self.hardware.string_modules)])
         members, all_strings, inputs, alone, fuses = [], [], [], [], []
         for row, states in zip(rows.tolist(), damage, strict=True):
             modules = [
@@ -137,7 +138,9 @@ class Wiring:
             for held, sound in zip(self.strings.contents, self._sound_modules, strict=True):
                 own = [(modules[kind], count) for kind, count in held]
                 is_open = min(own)[0] == _OPEN
-                strings.append(_OPEN if is_open else netlist.string([*own, (sound_module, sound)]))
+                strings.append(
+                    _OPEN if is_open else netlist.string([*own, (healthy_module, sound)])
+                )
             blown = {place for place, when in self.blown.items() if when[row]}
             inputs.append(
                 [
@@ -147,7 +150,7 @@ class Wiring:
                             for kind, count in held
                             if strings[kind] != _OPEN and (number, kind) not in blown
                         ]
-                        + [(sound_string, self._sound_strings[number])]
+                        + [(healthy_string, self._sound_strings[number])]
                     )
                     for number, held in enumerate(self.inputs.contents)
                 ]
@@ -159,13 +162,13 @@ class Wiring:
             fuses.append(
                 sum(self.inputs.sizes[n] * dict(self.inputs.contents[n])[kind] for n, kind in blown)
             )
-        sound_input = self.hardware.sound_input(netlist)
+        healthy_input = self.hardware.healthy_input(netlist)
         return Snapshot(
             rows=rows,
             circuit=netlist.circuit(),
             inputs=np.array(inputs, np.int64),
             modules=np.array(alone, np.int64),
-            sound_input=sound_input,
+            healthy_input=healthy_input,
             damage=damage,
             blown_fuses=np.array(fuses, np.int64),
             strings=np.array(all_strings, np.int64),
@@ -195,9 +198,9 @@ class Wiring:
     def _blow(self, input_class: int, string_class: int, year: int) -> None:
         """A crew that works on the string also replaces its fuse."""
         repairs = (self.histories.repair_years[m] for m, _ in self.strings.contents[string_class])
-        mended = min((y for years in repairs for y in years if y > year), default=np.inf)
+        repaired = min((y for years in repairs for y in years if y > year), default=np.inf)
         when = self.blown.setdefault((input_class, string_class), np.zeros(len(self.years), bool))
-        when |= (self.years >= year) & (self.years < mended)
+        when |= (self.years >= year) & (self.years < repaired)
 
 
 def can_blow_fuses(hardware: Hardware) -> bool:

@@ -97,7 +97,7 @@ class HourlySeries:
         near = self._offsets_near(guessed_offset_hours)
         return near[0] if len(near) == 1 else None
 
-    def zone_doubts(self, guessed_offset_hours: float) -> list[Problem]:
+    def zone_warnings(self, guessed_offset_hours: float) -> list[Problem]:
         """The warning due if the file fits several zones, and the site's is not stated either."""
         if len(self._offsets_near(guessed_offset_hours)) < 2:
             return []

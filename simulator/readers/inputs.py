@@ -19,7 +19,7 @@ from simulator.readers.scenario_file.tree import Node
 from simulator.readers.table.notes import without_flags
 from simulator.readers.weather.records import Weather
 from simulator.scenario.checks.between_keys import check_scenario
-from simulator.scenario.checks.doubts import likely_fractions, loss_doubts, money_doubts
+from simulator.scenario.checks.warnings import likely_fractions, loss_warnings, money_warnings
 from simulator.scenario.schema.root import HEALTHY, Scenario
 from simulator.vectors import Floats
 
@@ -106,7 +106,7 @@ def inputs_of(written: ScenarioFile) -> Inputs:
     cases = {name: case for name, case in scenario.cases.items() if name.casefold() != HEALTHY}
     scenario = scenario.model_copy(update={"cases": cases})
     found = tuple(entry for entry in equipment if entry is not None)
-    warnings = [*written.warnings, *_doubts(scenario, found, written), *sources.warnings]
+    warnings = [*written.warnings, *_warnings(scenario, found, written), *sources.warnings]
     return Inputs(
         scenario=scenario,
         path=written.path,
@@ -128,7 +128,7 @@ def inputs_of(written: ScenarioFile) -> Inputs:
     )
 
 
-def _doubts(
+def _warnings(
     scenario: Scenario, equipment: tuple[Equipment, ...], written: ScenarioFile
 ) -> list[Problem]:
     nameplate_w = sum(
@@ -141,7 +141,7 @@ def _doubts(
         for doubt in likely_fractions(scenario)
         if "%" not in written.tree.nearest(doubt.key).text
     ]
-    return [*fractions, *money_doubts(scenario, nameplate_w), *loss_doubts(scenario)]
+    return [*fractions, *money_warnings(scenario, nameplate_w), *loss_warnings(scenario)]
 
 
 def _in_reading_order(problems: Iterable[Problem], tree: Node) -> tuple[Problem, ...]:

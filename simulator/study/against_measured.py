@@ -82,7 +82,7 @@ class _Observer:
         return *self.rate_and_total(daily), daily
 
     def daily(self, energy_kwh: Floats) -> pd.Series:
-        """Ageing runs through the year; defects change where one year meets the next."""
+        """Degradation runs through the year; defects change where one year meets the next."""
         simulation, measured = self.simulation, self.measurement.daily
         assert measured is not None
         healthy = simulation.lifetime.healthy_kw[: len(self.years)] @ simulation.plant.weight_h

@@ -73,7 +73,7 @@ def worst_curves(
         worst = drawn[index].filling.circuit, int(drawn[index].filling.inputs[0])
     hardware = plant.arrays[index]
     netlist = Netlist(hardware.design)
-    element = hardware.sound_input(netlist)
+    element = hardware.healthy_input(netlist)
     sound = netlist.circuit(), element
     cell = hardware.cells(np.array([irradiance]), np.array([temp_cell]))
     place = _place(plant.layout, index, number * hardware.input_modules)

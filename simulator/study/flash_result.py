@@ -83,7 +83,7 @@ def flash_result(simulation: Simulation, case: str, npv_loss: float) -> FlashRes
     )
 
 
-def flash_doubts(damage: Damage, result: FlashResult | None) -> Iterator[Problem]:
+def flash_warnings(damage: Damage, result: FlashResult | None) -> Iterator[Problem]:
     if damage.flashed is None or result is None:
         return
     sample = damage.flashed.sample

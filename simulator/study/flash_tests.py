@@ -62,7 +62,7 @@ def _flashed(
             message = f"The median {name.title()} is {share:.0%} of that of {module.name}."
             remedy = "Check the column's unit, and that the array has the module that was tested."
             raise InputError(Problem(message, remedy, table.file))
-    warnings += _doubts(scenario, tests, arrays, len(measured))
+    warnings += _warnings(scenario, tests, arrays, len(measured))
     has_lost = year > 1 or any(scenario.arrays[index].losses.lid_pct for index in arrays)
     if has_lost and measured["power"].mean() >= module.nameplate_w:
         warnings.append(
@@ -112,11 +112,13 @@ def _year(scenario: Scenario, tests: FlashTests) -> int:
     return year
 
 
-def _doubts(
+def _warnings(
     scenario: Scenario, tests: FlashTests, arrays: tuple[int, ...], count: int
 ) -> Iterator[Problem]:
     if count < _FEW_MODULES:
-        remedy = "`pvdefect risk` shows the doubt, though it cannot see faults that no test met."
+        remedy = (
+            "`pvdefect risk` shows the uncertainty, though it cannot see faults that no test met."
+        )
         yield Problem(f"Only {count} tested module(s) stand for the whole plant.", remedy)
     if scenario.ageing.file == tests.file:
         yield Problem(

@@ -56,16 +56,16 @@ def _circuit_flags(diagnoses: Sequence[Diagnosis]) -> Iterator[SafetyFlag]:
 
 
 def _heat_flags(stages: Sequence[Stage], limit_k: float) -> Iterator[SafetyFlag]:
-    warm_k = np.zeros(len(stages[0].life.years))
+    rise_k = np.zeros(len(stages[0].life.years))
     for stage in stages:
         for dangers in filter(None, (found.dangers for found in stage.found.values())):
-            np.maximum.at(warm_k, stage.years - 1, dangers.delta_t_k[stage.rows].max(axis=1))
-    if len(years := np.flatnonzero(warm_k > limit_k) + 1):
+            np.maximum.at(rise_k, stage.years - 1, dangers.delta_t_k[stage.rows].max(axis=1))
+    if len(years := np.flatnonzero(rise_k > limit_k) + 1):
         message = (
             f"From year {years[0]}, a cell would run over {limit_k:g} K hotter than its neighbours "
-            f"in full sun, and up to {warm_k.max():.0f} K."
+            f"in full sun, and up to {rise_k.max():.0f} K."
         )
-        if len(worse := np.flatnonzero(warm_k > SAFETY_RELEVANT_K) + 1):
+        if len(worse := np.flatnonzero(rise_k > SAFETY_RELEVANT_K) + 1):
             message += f" From year {worse[0]} that is a fire risk (IEC TS 62446-3 class 3)."
         yield SafetyFlag("hot_cell", int(years[0]), message)
 
@@ -117,11 +117,11 @@ def case_warnings(
 ) -> Iterator[Problem]:
     shortfalls = sorted((*when, index) for d in diagnoses for index, when in d.shortfalls.items())
     first = {index: (year, shortfall) for year, shortfall, index in reversed(shortfalls)}
-    struck = damage.all_hits
+    affected = damage.all_hits
     for index, fault in enumerate(damage.faults):
-        key, hits = fault.origin.key, struck.select(struck.fault == index)
+        key, hits = fault.origin.key, affected.select(affected.fault == index)
         modules = len(np.unique(hits.module))
-        yield from _upkeep_doubts(scenario, fault)
+        yield from _routine_warnings(scenario, fault)
         if index in first and not fault.origin.surveyed:
             year, shortfall = first[index]
             yield Problem(
@@ -152,7 +152,7 @@ def case_warnings(
             )
 
 
-def _upkeep_doubts(scenario: Scenario, fault: Fault) -> Iterator[Problem]:
+def _routine_warnings(scenario: Scenario, fault: Fault) -> Iterator[Problem]:
     if fault.mechanism.in_equipment:
         remedy = cheapest(scenario.repair, fault)
         for key in (key for key in remedy.price_keys if getattr(scenario.repair, key) is None):

@@ -1,4 +1,4 @@
-"""What a measured rate of ageing costs, against the rate that the warranty allows."""
+"""What a measured rate of degradation costs, against the rate that the warranty allows."""
 
 from dataclasses import dataclass
 
@@ -13,14 +13,14 @@ class MeasuredAgeing:
 
     measurement: Measurement
     npv_range: tuple[float, float]
-    """At the fastest and the slowest ageing that the measurement allows."""
+    """At the fastest and the slowest degradation that the measurement allows."""
     warranty_pct_per_year: float
     """The slope of the warranty's line, as a share of its first year."""
     warranty_npv: float
 
 
 def measured_ageing(simulation: Simulation) -> MeasuredAgeing | None:
-    """None unless a file gave the scenario its ageing."""
+    """None unless a file gave the scenario its degradation."""
     measurement, scenario = simulation.ageing.measurement, simulation.scenario
     if measurement is None:
         return None

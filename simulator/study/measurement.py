@@ -42,7 +42,7 @@ class Measurement:
     rate: Estimate
     """[%/year]"""
     ageing: Estimate
-    """The rate without dirt and steps."""
+    """The rate without soiling and steps."""
     total: Estimate | None
     """From the first year of monitoring to its last [%]. Unlike a median rate, it shows steps."""
     daily: pd.Series | None
@@ -73,20 +73,24 @@ def ageing_rate(inputs: Inputs) -> AgeingRate:
     rate, warnings = found.ageing, list(found.warnings)
     if found.has_steps:
         message = (
-            f"The file shows sudden changes. Ageing is the {rate.value:.2f} %/year between them."
+            f"The file shows sudden changes. The rate is {rate.value:.2f} %/year between them."
         )
         warnings.append(Problem(message, "Give such losses as a case's defects.", key=("ageing",)))
     remedy = "Check the irradiance sensor, or give a published rate."
     if ageing.age_years is not None:
         if ageing.age_years <= 1:
             typical = MEASURED_RATES[TYPICAL_RATE].rate_pct_per_year
-            message = f"Tests in year 1 show no ageing yet, so {typical:g} %/year stands in."
+            message = (
+                f"Tests in year 1 show no degradation yet, so {typical:g} %/year is a placeholder."
+            )
             remedy = "Give what they show as the array's `lid_pct` and `quality_pct`."
             return AgeingRate(typical, None, (*warnings, Problem(message, remedy, key=("ageing",))))
         rate = _beyond_initial_losses(inputs, rate, ageing.age_years)
         remedy = "The modules have lost less than `lid_pct` and `quality_pct`: lower those."
     if rate.value < 0:
-        message = f"The file shows a gain of {-rate.value:.2f} %/year, so no ageing is assumed."
+        message = (
+            f"The file shows a gain of {-rate.value:.2f} %/year, so no degradation is assumed."
+        )
         warnings.append(Problem(message, remedy, key=("ageing",)))
     if any(case.defects or case.inspection for case in inputs.scenario.cases.values()):
         message = "A measured rate already holds the slow defects that the plant then had."
@@ -131,7 +135,8 @@ def _from_monitoring(
     steady = _estimate(ageing.rate.rate_pct_per_year, *ageing.rate.interval_pct_per_year)
     daily, rate = found.daily, _estimate(found.rate.rate_pct_per_year, *found.range_pct_per_year)
     if ageing.cleanings or ageing.spells:
-        # The cases have no dirt and no faults that pass, so they are held against a plant without.
+        # The cases have no soiling and no faults that pass, so they are held against a plant
+        # without.
         daily = ageing.without_passing(daily)
         clean = year_on_year_of_part(daily, Bootstrap()).rate.reaching(*steady)
         rate = _estimate(clean.rate_pct_per_year, *clean.interval_pct_per_year)

@@ -21,7 +21,7 @@ class Gain:
     """The other case; None for the same case without its measures."""
     npv: float
     cost: float
-    """Of its measures, in year-0 money, after warranty and insurance."""
+    """Of its measures, in real terms, after warranty and insurance."""
     irr_pct: float | None
     """Nominal."""
     payback_years: float | None

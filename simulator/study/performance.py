@@ -40,9 +40,9 @@ def yearly_table(
     for aged, losses, weak_kw in zip(life.arrays, by_array, in_modules_kw, strict=True):
         hardware = aged.hardware
         array, spec = hardware.array, hardware.array.spec
-        sound_kw = aged.ageing * spec.modules * hardware.stc_module_w / 1000
-        stc_kw = stc_kw + np.maximum(sound_kw - losses["stc_loss_kw"], 0)
-        rated_kw = rated_kw + np.maximum(sound_kw - weak_kw, 0) * hardware.share_after_lid
+        healthy_kw = aged.ageing * spec.modules * hardware.stc_module_w / 1000
+        stc_kw = stc_kw + np.maximum(healthy_kw - losses["stc_loss_kw"], 0)
+        rated_kw = rated_kw + np.maximum(healthy_kw - weak_kw, 0) * hardware.share_after_lid
         first_kwh = spec.modules * (array.p_tracked * array.dc_factor) @ plant.weight_h / 1000
         # A yield study's scale is taken to lie on the DC side, or the AC could exceed the DC.
         sold = (1 - spec.losses.ac_pct / 100) * (1 - spec.losses.unavailability_pct / 100)

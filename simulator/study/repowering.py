@@ -33,7 +33,7 @@ def repowered_plants(inputs: Inputs, plant: HealthyPlant) -> dict[Key, PlantHard
     return found
 
 
-def repowering_doubts(hardware: PlantHardware) -> Iterator[Problem]:
+def repowering_warnings(hardware: PlantHardware) -> Iterator[Problem]:
     """Those that the plant did not draw before."""
     for key, repowered in hardware.repowered.items():
         for problem in repowered.plant.warnings:

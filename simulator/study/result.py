@@ -50,7 +50,8 @@ class SafetyFlag:
 
 @dataclass(frozen=True)
 class IvCurve:
-    """One MPPT input (one module, with module electronics), before ageing and the loss chain."""
+    """One MPPT input (one module, with module electronics), before degradation and the loss
+    chain."""
 
     place: str
     year: int
@@ -129,14 +130,14 @@ class CaseResult:
     cpn_per_kwp_year: float
     """Over the years that are valued."""
     upkeep: pd.DataFrame
-    """A row for each defect that is mended as routine: defect, part, mended_after_days,
+    """A row for each defect that is repaired as routine: defect, part, mended_after_days,
     failures_per_year, availability_pct (of all parts of that kind)."""
     statement: Statement
     """What the case's own cash flows pay for and are paid, line by line."""
     warranty_claim: WarrantyClaim
-    """All that could be claimed from the maker, whether or not the case claims it."""
+    """All that could be claimed from the manufacturer, whether or not the case claims it."""
     npv_loss_before_recoveries: float
-    """`npv_loss` if neither maker nor insurer paid: it and the next two added up."""
+    """`npv_loss` if neither manufacturer nor insurer paid: it and the next two added up."""
     npv_of_warranty: float
     npv_of_insurance: float
     """What each one's payments add to the NPV, and so after any tax."""
@@ -150,7 +151,7 @@ class CaseResult:
     cohorts: pd.DataFrame
     """A row for each defect and onset year: fault (its index), defect,
     onset_year, modules, own_loss_pct, multiplier,
-    healthy_energy_kwh, price_per_kwh, remedy, parts (to mend), units (substrings in each),
+    healthy_energy_kwh, price_per_kwh, remedy, parts (to repair), units (substrings in each),
     mended_after_days, downtime_hours, energy_lost_kwh, downtime_cost, fix_cost."""
     equivalent_rate_pct_per_year: float | None
     warranty_breach_year: int | None

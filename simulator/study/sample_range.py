@@ -1,4 +1,5 @@
-"""How far the NPV lost may be from the plain run's, where defects were counted in a sample."""
+"""How far the NPV lost may be from the deterministic run's, where defects were counted in a
+sample."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -24,14 +25,14 @@ class SampledDefect:
     found: int
     of: int
     count: int
-    """In the plant, as the plain run has it."""
+    """In the plant, as the deterministic run has it."""
     count_range: tuple[int, int]
     larger_of: int
 
 
 @dataclass(frozen=True)
 class SampleRange:
-    """The doubt in the counts alone: each defect's loss is the plain run's."""
+    """The uncertainty in the counts alone: each defect's loss is the deterministic run's."""
 
     npv_loss_range: tuple[float, float]
     larger_npv_loss_range: tuple[float, float]
@@ -40,7 +41,7 @@ class SampleRange:
 
 
 def sample_range(simulation: Simulation, case: str, npv_loss: float) -> SampleRange | None:
-    """`npv_loss` is the plain run's. None if the case has no sample."""
+    """`npv_loss` is the deterministic run's. None if the case has no sample."""
     faults = simulation.damages[case].faults if case in simulation.damages else ()
     samples = samples_of(faults, simulation.hardware.layout)
     if not samples:

@@ -31,19 +31,19 @@ from simulator.production.lifetime import Lifetime, PlantHardware
 from simulator.production.room_in_modules import unfit_faults
 from simulator.production.solver import Solver
 from simulator.readers.inputs import Inputs, inputs_of
-from simulator.scenario.checks.against_field import catalogue_doubts
+from simulator.scenario.checks.against_field import catalogue_warnings
 from simulator.scenario.schema.cases import Defect
 from simulator.scenario.schema.finance import Finance
 from simulator.scenario.schema.root import Model
 from simulator.study.flash_tests import flashed_plants
 from simulator.study.measurement import AgeingRate, ageing_rate
-from simulator.study.repowering import repowered_plants, repowering_doubts
+from simulator.study.repowering import repowered_plants, repowering_warnings
 from simulator.study.survey.stage import with_surveyed_defects
 from simulator.vectors import Floats, Ints
 
 
 def simulate(inputs: Inputs, model: Model | None = None) -> "Simulation":
-    """Measures the ageing, if a file gives it, and then builds the plant."""
+    """Measures the degradation, if a file gives it, and then builds the plant."""
     with inputs.locating():
         ageing = ageing_rate(inputs)
     return Simulation(inputs, ageing, model)
@@ -150,10 +150,10 @@ class Simulation:
             *self.inputs.warnings,
             *dict.fromkeys(d for found in self.inputs.inspections.values() for d in found.doubts),
             *map(self.inputs.locate, [*self.plant.warnings, *self.ageing.warnings]),
-            *map(self.inputs.locate, repowering_doubts(self.hardware)),
-            *map(self.inputs.locate, catalogue_doubts(self.scenario)),
-            *map(self.inputs.locate, self._loan_doubts()),
-            *map(self.inputs.locate, self._flash_doubts()),
+            *map(self.inputs.locate, repowering_warnings(self.hardware)),
+            *map(self.inputs.locate, catalogue_warnings(self.scenario)),
+            *map(self.inputs.locate, self._loan_warnings()),
+            *map(self.inputs.locate, self._flash_warnings()),
         ]
 
     def aged_at(
@@ -234,11 +234,11 @@ class Simulation:
             raise InputError(*problems)
         return replace(damage, flashed=self.flashed.get(case))
 
-    def _flash_doubts(self) -> list[Problem]:
+    def _flash_warnings(self) -> list[Problem]:
         samples = dict.fromkeys(flashed.sample for flashed in self.flashed.values())
         return [warning for sample in samples for warning in sample.warnings]
 
-    def _loan_doubts(self) -> list[Problem]:
+    def _loan_warnings(self) -> list[Problem]:
         finance = self.scenario.finance
         if self.loan is None or finance.debt is None or finance.debt.sculpted_dscr is None:
             return []

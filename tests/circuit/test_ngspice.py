@@ -8,7 +8,7 @@ import pytest
 from simulator.circuit.cracks import uneven_shares
 from simulator.circuit.kernel import module_heat, string_currents
 from simulator.circuit.netlist import Netlist
-from simulator.circuit.parts import SOUND, InputLimits, ModuleDamage, ModuleDesign, WeakCells
+from simulator.circuit.parts import UNDAMAGED, InputLimits, ModuleDamage, ModuleDesign, WeakCells
 from simulator.circuit.solve import iv_curve, operating_points
 from tests.circuit.modules import module_parameters, wire
 from tests.peers.spice import sweep
@@ -48,12 +48,14 @@ def test_random_plant(seed, tmp_path):
     conditions = rng.uniform(150, 1100), rng.uniform(-10, 70)
     module = module_parameters(CS6P, *conditions)
     strings = [
-        [random_damage(rng, design) if rng.random() < 0.4 else SOUND for _ in range(5)]
+        [random_damage(rng, design) if rng.random() < 0.4 else UNDAMAGED for _ in range(5)]
         for _ in range(rng.integers(1, 4))
     ]
     volts, amps = sweep(tmp_path, design, module[0], strings)
     cell = design.cell_parameters(module)
-    healthy_w = operating_points(*wire(design, [[SOUND] * 5] * len(strings)), cell).power_w[0, 0]
+    healthy_w = operating_points(*wire(design, [[UNDAMAGED] * 5] * len(strings)), cell).power_w[
+        0, 0
+    ]
     circuit, inputs = wire(design, strings)
 
     power = volts * amps
@@ -72,8 +74,8 @@ def test_random_plant(seed, tmp_path):
 def test_back_feed_and_the_heat_behind_an_open_diode(tmp_path):
     design, module = ModuleDesign(60), module_parameters(CS6P)
     exposed = ModuleDamage(weak_cells=(WeakCells(1, light=0.3),), open_diodes=1)
-    short = [ModuleDamage(shorted_diodes=3)] * 2 + [SOUND] * 2
-    strings = [[exposed, SOUND, SOUND, SOUND], short]
+    short = [ModuleDamage(shorted_diodes=3)] * 2 + [UNDAMAGED] * 2
+    strings = [[exposed, UNDAMAGED, UNDAMAGED, UNDAMAGED], short]
     volts, _, first, second, cell_v = sweep(
         tmp_path, design, module[0], strings, ["i(Vs0)", "i(Vs1)", "v(s0m0u0h0c0)"]
     )

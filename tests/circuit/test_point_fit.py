@@ -9,8 +9,8 @@ from simulator.plant.datasheet_fit import fit_datasheet
 from simulator.scenario.schema.arrays import Datasheet
 
 DESIGN = ModuleDesign(60)
-SOUND = np.array([8.88, 1.2e-10, 0.32, 237, 1.488])
-CELL = DESIGN.cell_parameters(SOUND)[0]
+UNDAMAGED = np.array([8.88, 1.2e-10, 0.32, 237, 1.488])
+CELL = DESIGN.cell_parameters(UNDAMAGED)[0]
 
 
 def points(parameters):
@@ -53,14 +53,14 @@ def test_cracked_modules_give_back_their_points(shared_data):
     ],
 )
 def test_known_damage_is_found_and_no_other(factors, truth):
-    (found,) = fit_points(DESIGN, CELL, points(SOUND * factors))
+    (found,) = fit_points(DESIGN, CELL, points(UNDAMAGED * factors))
     assert found._replace(weak_cells=len(found.weak_cells)) == pytest.approx(
         truth._replace(weak_cells=0), rel=0.01, abs=2e-3
     )
 
 
 def test_power_alone_is_lost_current_or_else_lost_voltage():
-    sound = points(SOUND)[0]
+    sound = points(UNDAMAGED)[0]
     measured = np.array([[np.nan] * 4 + [0.9 * sound[4]]])
     modules = [fit_points(DESIGN, CELL, measured, harsh)[0] for harsh in (False, True)]
     (isc, voc, _, _, power) = (points_of(DESIGN, CELL, modules) / sound).T

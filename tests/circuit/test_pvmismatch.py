@@ -2,7 +2,7 @@
 
 import pytest
 
-from simulator.circuit.parts import SOUND, ModuleDamage, ModuleDesign, WeakCells
+from simulator.circuit.parts import UNDAMAGED, ModuleDamage, ModuleDesign, WeakCells
 from simulator.circuit.solve import operating_points
 from tests.circuit.modules import module_parameters, wire
 from tests.plants import CS6P
@@ -32,7 +32,7 @@ def test_plant_loss(damage, suns, per_string):
     system.setSuns({s: dict.fromkeys(range(n), suns) for s, n in enumerate(per_string) if n})
 
     def power(counts):
-        plant = wire(design, [[damage] * n + [SOUND] * (12 - n) for n in counts])
+        plant = wire(design, [[damage] * n + [UNDAMAGED] * (12 - n) for n in counts])
         return operating_points(*plant, design.cell_parameters(module)).power_w[0, 0]
 
     assert power([0, 0, 0]) == pytest.approx(healthy_w, rel=1e-3)

@@ -3,7 +3,7 @@ import pvlib
 import pytest
 
 from simulator.circuit.calibration import Calibrator, Step
-from simulator.circuit.parts import SOUND, InputLimits, ModuleDamage, ModuleDesign, WeakCells
+from simulator.circuit.parts import UNDAMAGED, InputLimits, ModuleDamage, ModuleDesign, WeakCells
 from simulator.circuit.solve import iv_curve, operating_points
 from simulator.scenario.catalogue.mechanisms import MECHANISMS
 from tests.circuit.modules import module_parameters, wire
@@ -28,7 +28,7 @@ def conditions(irradiances):
 )
 def test_sound_modules_equal_pvlib(name, design):
     module = module_parameters(name, *conditions([1.0, 20, 200, 700, 1300]))
-    points = operating_points(*wire(design, [[SOUND] * 20] * 5), design.cell_parameters(module))
+    points = operating_points(*wire(design, [[UNDAMAGED] * 20] * 5), design.cell_parameters(module))
     expected = pvlib.pvsystem.singlediode(*module.T)
     assert points.power_w[0] == pytest.approx(100 * expected["p_mp"], rel=2e-5)
     assert points.voltage_v[0] == pytest.approx(20 * expected["v_mp"], rel=2e-3)
@@ -37,7 +37,7 @@ def test_sound_modules_equal_pvlib(name, design):
 @pytest.mark.parametrize("limits", [InputLimits(min_v=660), InputLimits(max_v=500)])
 def test_window_holds_the_string_at_its_edge(limits):
     module = module_parameters(CS6P)
-    points = operating_points(*wire(FULL, [[SOUND] * 20]), FULL.cell_parameters(module), limits)
+    points = operating_points(*wire(FULL, [[UNDAMAGED] * 20]), FULL.cell_parameters(module), limits)
     volts = limits.min_v or limits.max_v
     expected = volts * pvlib.pvsystem.i_from_v(volts / 20, *module[0])
     assert (points.voltage_v[0, 0], points.power_w[0, 0]) == pytest.approx(
@@ -47,7 +47,7 @@ def test_window_holds_the_string_at_its_edge(limits):
 
 def test_current_limit_moves_the_voltage_up():
     module = module_parameters(CS6P)
-    plant = wire(FULL, [[SOUND] * 20] * 2)
+    plant = wire(FULL, [[UNDAMAGED] * 20] * 2)
     points = operating_points(*plant, FULL.cell_parameters(module), InputLimits(max_a=12))
     expected = 12 * 20 * pvlib.pvsystem.v_from_i(6, *module[0])
     assert points.power_w[0, 0] == pytest.approx(expected, rel=2e-4)
@@ -55,7 +55,7 @@ def test_current_limit_moves_the_voltage_up():
 
 def test_string_below_the_window_gives_nothing():
     cell = FULL.cell_parameters(module_parameters(CS6P))
-    points = operating_points(*wire(FULL, [[SOUND] * 10]), cell, InputLimits(min_v=450))
+    points = operating_points(*wire(FULL, [[UNDAMAGED] * 10]), cell, InputLimits(min_v=450))
     assert (points.power_w[0, 0], points.voltage_v[0, 0]) == pytest.approx((0, 372), rel=1e-3)
 
 
@@ -88,7 +88,7 @@ def test_peak_search_finds_the_global_maximum_of_a_dense_sweep():
     rng = np.random.default_rng(1)
     cell = FULL.cell_parameters(module_parameters(CS6P))
     for _ in range(150):
-        kinds = [SOUND, SOUND, *(ModuleDamage(light=x) for x in rng.uniform(0.2, 1, 3))]
+        kinds = [UNDAMAGED, UNDAMAGED, *(ModuleDamage(light=x) for x in rng.uniform(0.2, 1, 3))]
         strings = [[kinds[k] for k in rng.integers(0, 5, 20)] for _ in range(rng.integers(1, 4))]
         circuit, inputs = wire(FULL, strings)
         volts, amps = iv_curve(circuit, inputs[0], cell[0])
@@ -136,6 +136,6 @@ def test_physical_severity_equals_pvlib_with_that_parameter(mechanism, severity,
     calibrator = Calibrator(FULL, FULL.cell_parameters(module)[0])
     worse = module.copy()
     worse[column] = changed(module[column])
-    sound_w, worse_w = (pvlib.pvsystem.singlediode(*values)["p_mp"] for values in (module, worse))
+    healthy_w, worse_w = (pvlib.pvsystem.singlediode(*values)["p_mp"] for values in (module, worse))
     damage, _ = calibrator.calibrate([step(mechanism, 1, 0, severity)])
-    assert calibrator.loss(damage) == pytest.approx(1 - worse_w / sound_w, abs=5e-5)
+    assert calibrator.loss(damage) == pytest.approx(1 - worse_w / healthy_w, abs=5e-5)

@@ -9,7 +9,7 @@ from simulator.study.simulation import simulate
 from tests import plants
 
 
-def struck(*defects, **keys):
+def affected(*defects, **keys):
     hits = simulate(plants.load({"case": list(defects)}, **keys)).damages["case"].hits
     return [hits.module[hits.fault == index].tolist() for index in range(len(defects))]
 
@@ -27,9 +27,9 @@ def test_a_small_plant_is_in_doubt_only_where_nobody_looked():
 
 
 def test_a_plain_run_takes_the_share_found():
-    sampled = struck({"type": "hot_spot", "sample": {"found": 4, "of": 80}})
-    assert sampled == struck({"type": "hot_spot", "modules_pct": 5})
-    (strings,) = struck(
+    sampled = affected({"type": "hot_spot", "sample": {"found": 4, "of": 80}})
+    assert sampled == affected({"type": "hot_spot", "modules_pct": 5})
+    (strings,) = affected(
         {"type": "string_offline", "sample": {"found": 1, "of": 4}},
         arrays=[plants.array(inverters=4)],
     )
@@ -37,7 +37,7 @@ def test_a_plain_run_takes_the_share_found():
 
 
 def test_samples_may_overlap_and_keep_their_named_positions():
-    named, most = struck(
+    named, most = affected(
         {"type": "hot_spot", "sample": {"found": 1, "of": 2}, "placement": [{"module": 7}]},
         {"type": "diode_short", "sample": {"found": 9, "of": 10}},
     )

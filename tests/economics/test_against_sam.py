@@ -182,7 +182,7 @@ def test_debt(tax):
 REFUNDED = {"rate_pct": 21, "losses": "refunded"}
 
 
-def written_off(years):
+def depreciated(years):
     return {"depr_alloc_custom_percent": 0, f"depr_alloc_macrs_{years}_percent": 100}
 
 
@@ -198,7 +198,7 @@ def test_investment_credit_and_macrs(reduction_pct):
     finance = Finance(**RICH, tax=REFUNDED | tax | {"depreciation": "macrs_5"})
     sam = single_owner(
         finance,
-        **written_off(5),
+        **depreciated(5),
         itc_fed_percent=[30],
         depr_itc_fed_macrs_5=1,
         itc_fed_percent_deprbas_fed=int(reduction_pct != 0),
@@ -210,7 +210,7 @@ def test_investment_credit_and_macrs(reduction_pct):
 def test_macrs_over_15_years():
     """SAM has the published table, which is rounded to a hundredth of a percent."""
     finance = Finance(**RICH, tax=REFUNDED | {"depreciation": "macrs_15"})
-    appraisal, sam = ours(finance), single_owner(finance, **written_off(15))
+    appraisal, sam = ours(finance), single_owner(finance, **depreciated(15))
     assert appraisal.project.depreciation == approx(sam["cf_feddepr_total"], abs=1e-4 * 39352)
     assert appraisal.npv == approx(sam["project_return_aftertax_npv"], rel=1e-5)
 

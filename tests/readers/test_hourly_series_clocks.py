@@ -106,16 +106,16 @@ def test_the_hour_of_europes_change_gives_the_zone(tmp_path, zone, site_h):
     starts, values = local_year(zone)
     load = read_load(file_of(tmp_path, "time", wall(starts), values))
     assert np.array_equal(load.on_clock(site_h), np.roll(KNOWN, -1))
-    assert np.array_equal(load.on_clock(-6), KNOWN) and not load.zone_doubts(site_h)
+    assert np.array_equal(load.on_clock(-6), KNOWN) and not load.zone_warnings(site_h)
 
 
 def test_numbered_hours_leave_the_european_zone_open(tmp_path):
     starts, values = local_year("Europe/Vienna")
     path = file_of(tmp_path, *numbered(starts, HOUR), values)
-    (doubt,) = read_load(path).zone_doubts(0)
+    (doubt,) = read_load(path).zone_warnings(0)
     assert "UTC+0 or UTC+1 or UTC+2" in doubt.message
     load = read_load(path, TableOptions(**advised(doubt.remedy)))
-    assert np.array_equal(load.on_clock(1), KNOWN) and not load.zone_doubts(0)
+    assert np.array_equal(load.on_clock(1), KNOWN) and not load.zone_warnings(0)
 
 
 def scenario_with_load(tmp_path, weather):

@@ -10,7 +10,7 @@ import simulator
 from simulator.report.csv_tables import csv_files
 from simulator.report.formatting import plain
 from simulator.report.page.render import page_html
-from simulator.report.stories.study.labels import label_and_unit
+from simulator.report.sections.study.labels import label_and_unit
 from simulator.report.workbook.render import workbook_bytes
 from simulator.scenario.catalogue.types import CAVEATS
 from tests.report.samples import printed

@@ -3,7 +3,7 @@
 import pytest
 
 from simulator.decisions.run import run_study
-from simulator.report.stories.study.who_pays import who_pays
+from simulator.report.sections.study.who_pays import who_pays
 from tests.study.recoveries.claim_plants import simulation_of
 
 WEAK = {"type": "delamination", "modules": 4, "loss_pct": 12, "rate_pct_per_year": 0}

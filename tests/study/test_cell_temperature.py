@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from simulator.decisions.run import run_study
-from simulator.production.warmth import reversed_cell_k
+from simulator.production.temperature_rise import reversed_cell_k
 from tests.decisions.repair.plants import simulation_of
 from tests.peers.laminate import centre_rise_k
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import simulator
-from simulator.circuit.parts import SOUND, ModuleDamage
+from simulator.circuit.parts import UNDAMAGED, ModuleDamage
 from simulator.production.array_life import CircuitLife
 from simulator.study.simulation import simulate
 from tests import plants
@@ -72,7 +72,7 @@ def test_stuck_trackers_equal_ngspice_at_sampled_hours(tmp_path, monkeypatch):
 
     hardware = simulation.hardware.arrays[0]
     healthy, west, east = hardware.array, ModuleDamage(sky=1), ModuleDamage(sky=2)
-    strings = [[west._replace(shorted_diodes=1)] + [west] * 5, [east] * 6, [SOUND] * 6]
+    strings = [[west._replace(shorted_diodes=1)] + [west] * 5, [east] * 6, [UNDAMAGED] * 6]
     sunny = np.flatnonzero(healthy.effective_irradiance > 200)
     for hour in np.random.default_rng(0).choice(sunny, 6):
         skies = [(s.effective_irradiance[hour], s.temp_cell[hour]) for s in hardware.skies]

@@ -98,12 +98,12 @@ def test_new_inverters_leave_the_modules_as_old_as_they_were(tmp_path):
 
 def test_an_event_strikes_in_its_year_and_what_is_broken_cannot_break_again(tmp_path):
     storm = {"year": 3, "chance_pct_per_year": 2, "defects": [HAIL]}
-    mended = storm | {"defects": [HAIL | {"mended_after_days": 73}]}
+    repaired = storm | {"defects": [HAIL | {"mended_after_days": 73}]}
     every = storm | {"defects": [HAIL | {"modules_pct": 100}]}
     cases = {
         "once": {"events": [storm]},
         "twice": {"like": "once", "events": [every | {"year": 5}]},
-        "mended": {"events": [mended, mended | {"year": 5}]},
+        "mended": {"events": [repaired, repaired | {"year": 5}]},
     }
     result = simulator.run(load(tmp_path, cases, years=6, finance=FLAT_MONEY))
     lost = result.years.loss_pct
@@ -197,7 +197,7 @@ def test_risk_draws_new_parts_as_a_run_expects_them_and_reserves_for_each_once(t
 
 def test_a_storm_breaks_what_a_measure_replaced_but_not_what_still_waits(tmp_path):
     storm = {"year": 2, "defects": [HAIL | {"modules_pct": 100}]}
-    mended = storm | {"defects": [HAIL | {"modules_pct": 100, "mended_after_days": 73}]}
+    repaired = storm | {"defects": [HAIL | {"modules_pct": 100, "mended_after_days": 73}]}
     measures = {
         "replaced": [{"year": 4, "defect": "glass_breakage", "replace": True}],
         "repowered": [{"year": 4, "arrays": [{}], "new_modules_in": [1]}],
@@ -206,7 +206,7 @@ def test_a_storm_breaks_what_a_measure_replaced_but_not_what_still_waits(tmp_pat
     assert lost["base"].tolist() == pytest.approx([0, *[10] * 7])
     for case in measures:
         assert lost[case].tolist() == pytest.approx([0, 10, 10, 0, 0, 10, 10, 10])
-    lost = simulator.run(load(tmp_path, {"two": {"events": [mended, mended]}})).years.loss_pct
+    lost = simulator.run(load(tmp_path, {"two": {"events": [repaired, repaired]}})).years.loss_pct
     assert lost["two", 2] == pytest.approx(2)
 
 

@@ -60,7 +60,7 @@ def joined(blocks: Sequence[Block]) -> Block:
 
 
 def separate_blocks(site: Site, ends: Ints) -> list[Block]:
-    """Each input's groups, or each string's where those are too many, in a sound inverter.
+    """Each input's groups, or each string's where those are too many, in a healthy inverter.
 
     Equipment has blocks of its own. It is solved over the faults beneath it, and they beneath it,
     as if the others went in the years `ends`.
@@ -82,7 +82,7 @@ def separate_blocks(site: Site, ends: Ints) -> list[Block]:
 
 
 def stacked(site: Site) -> Bools:
-    """The hits of equipment, and those beneath it, that a plan may or may not mend."""
+    """The hits of equipment, and those beneath it, that a plan may or may not repair."""
     strings = site.ledger.layout.string_of(site.hits.module)
     in_equipment = site.ledger.workshop.in_equipment[site.origin]
     covered = site.grouped & np.isin(strings, strings[site.grouped & in_equipment])

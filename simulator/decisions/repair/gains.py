@@ -32,7 +32,7 @@ def exact_gains(ledger: Ledger, jobs: Sequence[Proposal], parts: Parts) -> Float
 
 
 def gains(ledger: Ledger, jobs: Sequence[Proposal], parts: Parts) -> Floats:
-    """A load is set against each inverter's loss as if the others were sound. Among many parts,
+    """A load is set against each inverter's loss as if the others were healthy. Among many parts,
     none is taken to move the year in which tax losses are used up."""
     cover, claims = ledger.cover, ledger.cover.claims(jobs)
     insured = cover.paid(claims)
@@ -95,23 +95,26 @@ def _undone(ledger: Ledger, jobs: Sequence[Proposal], parts: Parts) -> tuple[Hit
     row."""
     workshop, hits = ledger.workshop, ledger.workshop.damage.hits
     part_of = {job: number for number, part in enumerate(parts) for job in part}
-    number, rows, years = workshop.mendings(jobs)
+    number, rows, years = workshop.removals(jobs)
     owner = np.array([part_of.get(job, -1) for job in jobs], np.int64)[number]
     by_year = np.argsort(years, kind="stable")
-    mended, earliest = np.unique(rows[by_year], return_index=True)
-    mender, mover = np.full((2, len(hits.end)), -1)
-    mender[mended] = owner[by_year[earliest]]
+    repaired, earliest = np.unique(rows[by_year], return_index=True)
+    remover, mover = np.full((2, len(hits.end)), -1)
+    remover[repaired] = owner[by_year[earliest]]
     for job in (job for job in part_of if not job.repairs):
         mover[list(job.rows)] = part_of[job]
-    ends, later, others = hits.end.copy(), hits.end.copy(), owner != mender[rows]
+    ends, later, others = hits.end.copy(), hits.end.copy(), owner != remover[rows]
     np.minimum.at(ends, rows, years)
     np.minimum.at(later, rows[others], years[others])
 
-    mended, shifted = np.flatnonzero(mender >= 0), np.flatnonzero((mover >= 0) & (mover != mender))
-    rows, owner = np.append(mended, shifted), np.append(mender[mended], mover[shifted])
+    repaired, shifted = (
+        np.flatnonzero(remover >= 0),
+        np.flatnonzero((mover >= 0) & (mover != remover)),
+    )
+    rows, owner = np.append(repaired, shifted), np.append(remover[repaired], mover[shifted])
     when, places = workshop.moves(jobs)
     is_own, planned = mover[rows] == owner, workshop.isolated(jobs).select(rows)
     isolated = np.where(is_own, hits.isolated[rows], planned.isolated)
-    planned = planned._replace(end=np.append(later[mended], ends[shifted]), isolated=isolated)
+    planned = planned._replace(end=np.append(later[repaired], ends[shifted]), isolated=isolated)
     undone, source = moved(planned, np.where(is_own, NEVER, when[rows]), places[rows])
     return undone, owner[source], rows[source]

@@ -16,7 +16,7 @@ from simulator.decisions.repair.renewal import Outlook
 from simulator.decisions.repair.work import Proposal
 from simulator.defects.damage import NEVER, Damage, Hits
 from simulator.defects.layout import Layout
-from simulator.maintenance.quotes import Flaw
+from simulator.maintenance.quotes import Failure
 from simulator.vectors import Bools, Ints
 
 _FEW_MODULES, _SOME_MODULES, _ROUGH_PARTS = 8, 40, 12
@@ -37,7 +37,7 @@ class Group:
 
 
 def members_of(damage: Damage, layout: Layout) -> Ints:
-    """For each hit, a number for the thing that a crew mends: a module with all its faults, or a
+    """For each hit, a number for the thing that a crew repairs: a module with all its faults, or a
     larger part with those of one mechanism. Those of larger parts are negative."""
     hits = damage.hits
     members = hits.module.copy()
@@ -84,9 +84,9 @@ class Site:
         states = np.pad(np.array(paths), ((0, 0), (1, 0)))
         for number, row in np.argwhere(np.diff(states)).tolist():
             group, (before, after) = self.groups[number], states[number, row : row + 2].tolist()
-            mended = group.options.cleared[after] & ~group.options.cleared[before]
-            rows, each = group.rows[mended].ravel(), group.options.prices[row, before, after]
-            members = int(mended.any(axis=1).sum())
+            repaired = group.options.cleared[after] & ~group.options.cleared[before]
+            rows, each = group.rows[repaired].ravel(), group.options.prices[row, before, after]
+            members = int(repaired.any(axis=1).sum())
             modules = np.unique(self._modules[rows]).tolist()
             stops = members * bool(self._in_module[rows[0]])
             origin = self.origin[rows].tolist()
@@ -120,7 +120,7 @@ class Site:
         )
 
     def _without_choice(self, hits: Hits, unmended: Bools) -> Bools:
-        """The hits that must be mended as soon as they are known, and have their part alone."""
+        """The hits that must be repaired as soon as they are known, and have their part alone."""
         rows = np.flatnonzero(unmended)
         _, place, sharing = np.unique(
             np.abs(self._members[rows].clip(max=0)) * self.ledger.layout.modules
@@ -137,28 +137,28 @@ class Site:
         place = np.where(in_module, layout.string_of(hits.module), self._members[rows])
         columns = place.tolist(), layout.array_of(hits.module).tolist(), hits.end.tolist()
         alike = defaultdict(list)
-        for n, key in enumerate(zip(*columns, _flaws(hits), strict=True)):
+        for n, key in enumerate(zip(*columns, _failures(hits), strict=True)):
             alike[key].append(n)
         modules, origin = self._modules[rows].tolist(), self.origin[rows].tolist()
         cheapest = cache(self._cheapest)
-        for (number, array, year, flaw), own in alike.items():
+        for (number, array, year, failure), own in alike.items():
             stops = len(own) * (number >= 0)
             where = sorted([modules[n] for n in own]), [origin[n] for n in own]
-            yield self._job(year, array, *where, stops or 1, stops, cheapest(array, year, flaw))
+            yield self._job(year, array, *where, stops or 1, stops, cheapest(array, year, failure))
 
-    def _cheapest(self, array: int, year: int, flaw: Flaw) -> Price:
+    def _cheapest(self, array: int, year: int, failure: Failure) -> Price:
         ledger, row, reserve = self.ledger, year - self.ledger.years[0], 0.0
-        remedy, cost = ledger.prices.cheapest(array, year, flaw)
+        remedy, cost = ledger.prices.cheapest(array, year, failure)
         if ledger.repair.budget is not None:
-            reserve = float(self._outlook.of(flaw.fault, array).reserve[row])
-        forgone = float(ledger.refunds_worth(array, [flaw])[row])
+            reserve = float(self._outlook.of(failure.fault, array).reserve[row])
+        forgone = float(ledger.refunds_worth(array, [failure])[row])
         return Price(remedy, cost, 0.0, reserve, forgone)
 
     def _groups(self) -> Iterator[Group]:
         layout, grouped = self.ledger.layout, np.flatnonzero(self.grouped)
         hits, member = self.hits.select(grouped), self._members[grouped]
         years = hits.start, self.known[grouped], self._due[grouped]
-        facts = map(Kind, _flaws(hits), *(column.tolist() for column in years))
+        facts = map(Kind, _failures(hits), *(column.tolist() for column in years))
         members: dict[int, dict[Kind, list[int]]] = defaultdict(dict)
         for row, number, kind in zip(grouped.tolist(), member.tolist(), facts, strict=True):
             members[number].setdefault(kind, []).append(row)
@@ -190,6 +190,6 @@ class Site:
             )
 
 
-def _flaws(hits: Hits) -> Iterator[Flaw]:
+def _failures(hits: Hits) -> Iterator[Failure]:
     columns = hits.fault, hits.onset, hits.units, hits.weight
-    return map(Flaw, *(column.tolist() for column in columns))
+    return map(Failure, *(column.tolist() for column in columns))

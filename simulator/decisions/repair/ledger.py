@@ -18,7 +18,7 @@ from simulator.economics.sales import Sales
 from simulator.errors import Key
 from simulator.maintenance.bill import PLANNED, visits
 from simulator.maintenance.entries import left_to_pay
-from simulator.maintenance.quotes import Flaw, Prices
+from simulator.maintenance.quotes import Failure, Prices
 from simulator.maintenance.safety import Safety
 from simulator.maintenance.schedule import Orders
 from simulator.study.simulation import Outcome, Simulation
@@ -164,9 +164,9 @@ class Ledger:
         forgone = sum(job.forgone for job in jobs)
         return self.appraise_sales(self.sales(jobs), costs).npv - risk - forgone
 
-    def refunds_worth(self, array: int, flaws: Sequence[Flaw]) -> Floats:
+    def refunds_worth(self, array: int, failures: Sequence[Failure]) -> Floats:
         """The NPV of a module's refunds from each of the years ahead on."""
-        return self.prices.refunds_worth(array, flaws, self.cost_weight)
+        return self.prices.refunds_worth(array, failures, self.cost_weight)
 
     def sales(self, jobs: Sequence[Proposal]) -> Floats:
         hits = self.workshop.placed(jobs)[0]

@@ -68,7 +68,7 @@ class Scheduler:
         return self._trace(self.barred, cost, due)
 
     def everything(self, visits: Visits) -> Schedule:
-        """Every fault mended at the first of these visits at which it can be."""
+        """Every fault repaired at the first of these visits at which it can be."""
         open_faults = [outer_sum([o.open_faults for o in block.options]) for block in self.blocks]
         dearest = 1 + self.cost[np.isfinite(self.cost)].max()
         return self._trace(self.barred - 2 * dearest * np.hstack(open_faults), self.cost, visits)

@@ -1,6 +1,6 @@
 """The best schedule for one block, call-outs and budget included, by dynamic programming.
 
-A year's loss depends only on what has been mended by then. So of all ways to reach a state, only
+A year's loss depends only on what has been repaired by then. So of all ways to reach a state, only
 those matter that no other beats in both NPV and money spent.
 """
 

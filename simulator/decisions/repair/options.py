@@ -15,7 +15,7 @@ from simulator.decisions.repair.ledger import Ledger
 from simulator.decisions.repair.renewal import Outlook
 from simulator.maintenance.bill import storm_of
 from simulator.maintenance.prices import remedies
-from simulator.maintenance.quotes import Flaw
+from simulator.maintenance.quotes import Failure
 from simulator.scenario.catalogue.remedies import Remedy
 from simulator.vectors import Bools, Floats
 
@@ -26,7 +26,7 @@ _NUDGE = 1e-9
 class Kind(NamedTuple):
     """A hit as a plan sees it."""
 
-    flaw: Flaw
+    failure: Failure
     start: int
     known: int
     due: int
@@ -61,12 +61,12 @@ class Options:
     cost: Floats
     """[year, from, to]: the NPV that the work costs; infinite where it cannot be done."""
     spend: Floats
-    """In year-0 money, with the reserve and without the shutdown; 0 where it cannot be done."""
+    """In real terms, with the reserve and without the shutdown; 0 where it cannot be done."""
     prices: dict[tuple[int, int, int], Price]
     barred: Floats
     """[year, state]: minus infinity where a safety fault is overdue, and else 0."""
     open_faults: Floats
-    """[year, state]: how many faults could have been mended by then, and are not."""
+    """[year, state]: how many faults could have been repaired by then, and are not."""
 
     def __len__(self) -> int:
         return len(self.cleared)
@@ -75,36 +75,41 @@ class Options:
 def _member_steps(
     ledger: Ledger, outlook: Outlook, array: int, kinds: Sequence[Kind]
 ) -> Iterator[_Step]:
-    flaws = [kind.flaw for kind in kinds]
-    prospects = [np.transpose(outlook.of(flaw.fault, array)).tolist() for flaw in flaws]
-    faults = [ledger.workshop.damage.faults[flaw.fault] for flaw in flaws]
+    failures = [kind.failure for kind in kinds]
+    prospects = [np.transpose(outlook.of(failure.fault, array)).tolist() for failure in failures]
+    faults = [ledger.workshop.damage.faults[failure.fault] for failure in failures]
     offered = remedies(ledger.repair, faults)
 
     @cache
     def refunds(gone: frozenset[int]) -> list[float]:
-        left = [flaw for n, flaw in enumerate(flaws) if n not in gone]
+        left = [failure for n, failure in enumerate(failures) if n not in gone]
         return list(ledger.refunds_worth(array, left).tolist())
 
     reached: list[frozenset[int]] = [frozenset()]
     for row, year in enumerate(ledger.years.tolist()):
         for before in reached.copy():
             for remedy, within_reach in offered.items():
-                mended = [n for n in within_reach if n not in before and flaws[n].onset <= year]
-                if any(kinds[n].known <= year for n in mended):
-                    after = before.union(mended)
+                repaired = [
+                    n for n in within_reach if n not in before and failures[n].onset <= year
+                ]
+                if any(kinds[n].known <= year for n in repaired):
+                    after = before.union(repaired)
                     reached += [after] * (after not in reached)
-                    cost = ledger.prices.of(array, remedy, year, [flaws[n] for n in mended])
-                    risk, reserve = map(sum, zip(*(prospects[n][row] for n in mended), strict=True))
+                    cost = ledger.prices.of(array, remedy, year, [failures[n] for n in repaired])
+                    risk, reserve = map(
+                        sum, zip(*(prospects[n][row] for n in repaired), strict=True)
+                    )
                     forgone = refunds(before)[row] - refunds(after)[row]
                     each = Price(remedy, cost, risk, reserve, forgone)
-                    insured = any(storm_of(faults[n], year) for n in mended)
+                    insured = any(storm_of(faults[n], year) for n in repaired)
                     yield _Step(row, before, after, each, insured)
 
 
 def options_of(
     ledger: Ledger, outlook: Outlook, array: int, kinds: Sequence[Kind], members: int, parts: int
 ) -> Options:
-    """Where one visit mends all of a member, the group may be mended in `parts`; else as one."""
+    """Where one visit repairs all of a member, the group may be repaired in `parts`; else as
+    one."""
     steps, years = list(_member_steps(ledger, outlook, array, kinds)), ledger.years
     stages = list(dict.fromkeys([frozenset(), *(step.after for step in steps)]))
     if len(stages) == 2:
@@ -121,7 +126,7 @@ def options_of(
 
     cost = np.tile(np.where(np.eye(len(states)), 0.0, np.inf), (len(years), 1, 1))
     spend, chosen, shutdown = np.zeros(cost.shape), {}, ledger.shutdown_worth(array)
-    in_module = ledger.workshop.damage.faults[kinds[0].flaw.fault].mechanism.in_module
+    in_module = ledger.workshop.damage.faults[kinds[0].failure.fault].mechanism.in_module
     for row, before, after, each, is_insured in steps:
         borne = each.cost * (1 - outlook.insured_share * is_insured)
         worth = borne * ledger.cost_weight[row] + _NUDGE * (1 + row / len(years))

@@ -1,4 +1,4 @@
-"""What regular inspections are worth: a fault can be mended only once it has been found."""
+"""What regular inspections are worth: a fault can be repaired only once it has been found."""
 
 from collections.abc import Callable
 from functools import partial

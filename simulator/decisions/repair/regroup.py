@@ -1,4 +1,5 @@
-"""Ways to gather weak modules into the same strings, where they no longer hold sound ones back."""
+"""Ways to gather weak modules into the same strings, where they no longer hold healthy ones
+back."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
@@ -27,7 +28,7 @@ class Pool(NamedTuple):
 
 
 def pools(ledger: Ledger) -> Iterator[Pool]:
-    """In order of year. A module that is unsafe, has a wiring fault too, or that a measure mends,
+    """In order of year. A module that is unsafe, has a wiring fault too, or that a measure repairs,
     is in none. Only a plan's last years regroup, so that no later search meets moved modules."""
     if ledger.brief.is_rough or not ledger.brief.is_last:
         return
@@ -59,15 +60,15 @@ def pools(ledger: Ledger) -> Iterator[Pool]:
 def regrouping(
     ledger: Ledger, pool: Pool, year: int, earlier: Sequence[Proposal]
 ) -> Proposal | None:
-    """Fills the strings that already hold most of the pool, by swaps with sound modules."""
+    """Fills the strings that already hold most of the pool, by swaps with healthy modules."""
     layout, workshop, repair = ledger.layout, ledger.workshop, ledger.repair
     moved = {m: t for job in earlier for m, t in zip(job.modules, job.targets, strict=True)}
     places = np.array([moved.get(module, module) for module in pool.modules])
     strings = layout.string_of(places).tolist()
-    unsound = {*workshop.rows_of, *moved.values()}
+    occupied = {*workshop.rows_of, *moved.values()}
     ranked = sorted(Counter(strings).items(), key=lambda item: (-item[1], item[0]))
     homes = [string for string, _ in ranked[: ceil(len(places) / layout.string_length[pool.array])]]
-    free = [m for m in layout.modules_of(np.array(homes))[0].tolist() if m not in unsound]
+    free = [m for m in layout.modules_of(np.array(homes))[0].tolist() if m not in occupied]
     away = [m for m, s in zip(pool.modules, strings, strict=True) if not (s in homes or m in moved)]
     swaps = min(len(away), len(free))
     if not swaps:

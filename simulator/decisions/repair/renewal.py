@@ -1,4 +1,5 @@
-"""Parts that failed by chance and were mended are as new, and at risk again from the next year."""
+"""Parts that failed by chance and were repaired are as new, and at risk again from the next
+year."""
 
 from copy import copy
 from typing import NamedTuple
@@ -11,7 +12,7 @@ from simulator.decisions.repair.work import Workshop
 from simulator.defects.arrival import chances_by_age
 from simulator.defects.damage import NEVER, Hits
 from simulator.defects.faults import Fault
-from simulator.maintenance.quotes import Flaw
+from simulator.maintenance.quotes import Failure
 from simulator.vectors import Floats, Ints
 
 
@@ -20,12 +21,12 @@ def comes_again(fault: Fault) -> bool:
 
 
 class Prospect(NamedTuple):
-    """What is expected to follow if a part is mended in each of the years ahead."""
+    """What is expected to follow if a part is repaired in each of the years ahead."""
 
     risk: Floats
     """The NPV that its further failures cost."""
     reserve: Floats
-    """What is spent on them, in year-0 money."""
+    """What is spent on them, in real terms."""
 
 
 class Outlook:
@@ -49,15 +50,19 @@ class Outlook:
         return self._prospects[index, array]
 
     def _prospect(self, index: int, array: int) -> Prospect:
-        """From the last year back: once found, a failure is mended if that pays, or is unsafe."""
+        """From the last year back: once found, a failure is repaired if that pays, or is unsafe."""
         ledger, years = self.ledger, self.ledger.years
         fault = ledger.workshop.damage.faults[index]
         risk, reserve, failure, spent = np.zeros((4, len(years)))
         if not comes_again(fault):
             return Prospect(risk, reserve)
         part = self._example(index, array)
-        flaws = [Flaw(index, y, int(part.units[0]), float(part.weight[0])) for y in years.tolist()]
-        prices = np.array([ledger.prices.cheapest(array, flaw.onset, flaw)[1] for flaw in flaws])
+        failures = [
+            Failure(index, y, int(part.units[0]), float(part.weight[0])) for y in years.tolist()
+        ]
+        prices = np.array(
+            [ledger.prices.cheapest(array, failure.onset, failure)[1] for failure in failures]
+        )
         work = prices * ledger.cost_weight
         work += ledger.shutdown_worth(array) * fault.mechanism.in_module
         lost, chance = self._losses(part), self.watch.chance(fault)
@@ -68,11 +73,11 @@ class Outlook:
             risk[row], reserve[row] = fails @ failure[row + 1 :], fails @ spent[row + 1 :]
             when = rounds[rounds >= row]
             gain = lost[row, ::-1].cumsum()[::-1][when] - work[when] - risk[when]
-            mends = (
+            repaired = (
                 chance * (1 - chance) ** np.arange(len(when)) * ((gain > 0) | bool(fault.hazard))
             )
-            failure[row] = lost[row].sum() - mends @ gain
-            spent[row] = mends @ (prices + reserve)[when]
+            failure[row] = lost[row].sum() - repaired @ gain
+            spent[row] = repaired @ (prices + reserve)[when]
         return Prospect(risk, reserve)
 
     def _example(self, index: int, array: int) -> Hits:
@@ -83,7 +88,7 @@ class Outlook:
         return hits.select(parts == parts[0])
 
     def _losses(self, part: Hits) -> Floats:
-        """[onset, year]: the NPV that one failed part costs in a sound inverter."""
+        """[onset, year]: the NPV that one failed part costs in a healthy inverter."""
         ledger, years = self.ledger, self.ledger.years
         variant, rows = np.divmod(np.arange(len(years) * len(part.module)), len(part.module))
         failed = part.select(rows).anew(years[variant])
@@ -104,29 +109,31 @@ class Failures:
     def after(self, workshop: Workshop, ends: Ints) -> Ints:
         """For each hit that is newly repaired, in these years: its part's next failure."""
         damage, hits = workshop.damage, workshop.damage.hits
-        mended = (ends < hits.end) & damage.where(comes_again)
-        mended[self._seen] = False
-        self._seen, self._owed = np.append(self._seen, np.flatnonzero(mended)), dict(self._owed)
+        repaired = (ends < hits.end) & damage.where(comes_again)
+        repaired[self._seen] = False
+        self._seen, self._owed = np.append(self._seen, np.flatnonzero(repaired)), dict(self._owed)
         again = np.full(len(ends), NEVER)
-        for index in np.unique(hits.fault[mended]).tolist():
-            fault, rows = damage.faults[index], np.flatnonzero(mended & (hits.fault == index))
+        for index in np.unique(hits.fault[repaired]).tolist():
+            fault, rows = damage.faults[index], np.flatnonzero(repaired & (hits.fault == index))
             parts = self.layout.part_of(fault.mechanism.acts_on, hits.module[rows])
             _, firsts, part = np.unique(parts, return_index=True, return_inverse=True)
             again[rows] = self._next(index, fault, ends[rows[firsts]])[part]
         return np.where(again < workshop.horizon(hits), again, NEVER)
 
-    def _next(self, index: int, fault: Fault, mended_in: Ints) -> Ints:
-        onsets = np.full(len(mended_in), NEVER)
-        for year, hazard in zip(self.years, _hazards(fault, mended_in, self.years), strict=True):
+    def _next(self, index: int, fault: Fault, repaired_in: Ints) -> Ints:
+        onsets = np.full(len(repaired_in), NEVER)
+        for year, hazard in zip(self.years, _hazards(fault, repaired_in, self.years), strict=True):
             owed = self._owed.get(index, 0.5) + np.cumsum(hazard * (onsets == NEVER))
             onsets[np.diff(np.floor(owed), prepend=0) > 0] = year
             self._owed[index] = owed[-1] % 1
         return onsets
 
 
-def _hazards(fault: Fault, mended_in: Ints, years: Ints) -> Floats:
+def _hazards(fault: Fault, repaired_in: Ints, years: Ints) -> Floats:
     """[year, part]: the chance that it fails then, if it has not yet. A measure may halt that."""
     assert fault.spec.arrival is not None
     by_age = np.append(0.0, chances_by_age(fault.spec.arrival, NEVER))
     halted = min((year for year, _ in fault.halts), default=NEVER)
-    return np.asarray(by_age[np.maximum(years[:, None] - mended_in, 0) * (years < halted)[:, None]])
+    return np.asarray(
+        by_age[np.maximum(years[:, None] - repaired_in, 0) * (years < halted)[:, None]]
+    )

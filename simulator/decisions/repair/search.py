@@ -96,7 +96,7 @@ class _Search:
         return schedule.paths if schedule.spent <= self.allowance + ROUNDING else paths
 
     def _plain_plans(self) -> Iterator[Schedule]:
-        """Each fault mended as it appears; or all together, once the last has."""
+        """Each fault repaired as it appears; or all together, once the last has."""
         years, scheduler = self.ledger.years, self.scheduler
         yield scheduler.everything(scheduler.every_year)
         last = max(int(self.site.hits.onset[self.site.grouped].max() - years[0]), 0)
@@ -161,7 +161,7 @@ class _Search:
         return [changed.get(number, path) for number, path in enumerate(paths)]
 
     def _paid(self, group: int, path: Ints) -> tuple[float, float]:
-        """In NPV, and in year-0 money."""
+        """In NPV, and in real terms."""
         options = self.site.groups[group].options
         steps = np.arange(len(path)), np.append(0, path[:-1]), path
         return float(options.cost[steps].sum()), float(options.spend[steps].sum())

@@ -37,11 +37,11 @@ class CasePlan:
     npv_loss_left: float
     """The healthy NPV less that with the plan."""
     cost: float
-    """In year-0 money, with the call-outs."""
+    """In real terms, with the call-outs."""
     call_out_cost: float
     safety_cost: float
     insurance_paid: float
-    """For the plan's work, in year-0 money. It is not taken off `cost`."""
+    """For the plan's work, in real terms. It is not taken off `cost`."""
     energy_gain_kwh: float
     covenant_breach_year: int | None
     """With the plan, whose costs count in the DSCR."""
@@ -56,7 +56,7 @@ class CasePlan:
     position_assumed, anomaly_ids, locations, delta_t_k, part_number and points."""
     years: pd.DataFrame
     """Index `year`, from the current one: healthy_energy_kwh, energy_kwh and cash_flow (each also
-    `_without_plan`), repair_cost (in the money of each year), cumulative_npv_gain."""
+    `_without_plan`), repair_cost (in nominal terms), cumulative_npv_gain."""
     policies: pd.DataFrame
     """method, every_years, npv, npv_gain (over none), inspection_cost, repair_cost, modules_found,
     modules_missed, unsafe_module_years."""

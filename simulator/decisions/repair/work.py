@@ -30,9 +30,9 @@ class Proposal:
     modules: tuple[int, ...]
     """A module keeps the number of its first place, wherever it is moved."""
     rows: tuple[int, ...]
-    """The case's hits that it mends or moves."""
+    """The case's hits that it repairs or moves."""
     cost: float
-    """In year-0 money, after the warranty, and without insurance or the call-out."""
+    """In real terms, after the warranty, and without insurance or the call-out."""
     shutdown: float
     """The share of the array's output in that year that is lost while the crew works."""
     targets: tuple[int, ...] = ()
@@ -40,9 +40,10 @@ class Proposal:
     risk: float = 0.0
     """The NPV that its parts are expected to lose by failing again, until that is planned too."""
     reserve: float = 0.0
-    """What mending them again is expected to cost, until then."""
+    """What repairing them again is expected to cost, until then."""
     forgone: float = 0.0
-    """The NPV of the refunds that the maker would have paid had the modules stayed faulty."""
+    """The NPV of the refunds that the manufacturer would have paid had the modules stayed
+    faulty."""
 
     @property
     def repairs(self) -> bool:
@@ -89,7 +90,7 @@ class Workshop:
             rows_of[module].append(row)
         return rows_of
 
-    def mendings(self, jobs: Sequence[Proposal]) -> tuple[Ints, Ints, Ints]:
+    def removals(self, jobs: Sequence[Proposal]) -> tuple[Ints, Ints, Ints]:
         """A job's index, a hit that it ends, and its year. A new module has none of the old one's
         faults."""
         hits = self.damage.hits
@@ -107,7 +108,7 @@ class Workshop:
     def ends(self, jobs: Sequence[Proposal]) -> Ints:
         """The year in which each hit is gone."""
         ends = self.damage.hits.end.copy()
-        np.minimum.at(ends, *self.mendings(jobs)[1:])
+        np.minimum.at(ends, *self.removals(jobs)[1:])
         return ends
 
     def moves(self, jobs: Iterable[Proposal]) -> tuple[Ints, Ints]:
@@ -137,7 +138,7 @@ class Workshop:
         kinds = [(job.year, job.remedy, origin) for job, origin in zip(jobs, origins, strict=True)]
         numbers = {kind: number for number, kind in enumerate(dict.fromkeys(kinds))}
         kind_of = np.array([numbers[kind] for kind in kinds], np.int64)
-        hits, (owner, rows, years) = self.damage.hits, self.mendings(jobs)
+        hits, (owner, rows, years) = self.damage.hits, self.removals(jobs)
         is_first = years == self.ends(jobs)[rows]
         for kind in sorted(numbers, key=lambda kind: (kind[0], not kind[1].renews_module)):
             year, remedy, origin = kind

@@ -1,6 +1,6 @@
-"""The count, rate or price at which a case's NPV is zero, all else as in the plain run.
+"""The count, rate or price at which a case's NPV is zero, all else as in the deterministic run.
 
-More damage can give more power, as when a string's last sound modules fail and its mismatch goes.
+More damage can give more power, as when a string's last healthy modules fail and its mismatch goes.
 So each search walks up from nothing, and narrows down the first step at which the NPV is gone.
 """
 
@@ -14,7 +14,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from simulator.decisions.risk.estimate import estimated
-from simulator.decisions.risk.futures import Futures, Option, Solved
+from simulator.decisions.risk.variants import Option, Solved, Variants
 from simulator.defects.damage import Damage, join_hits
 from simulator.defects.variants import Recount, is_scattered
 from simulator.scenario.schema.root import HEALTHY
@@ -49,13 +49,14 @@ class BreakEven:
 
 
 def searches(
-    futures: Futures, case: str, plain: Solved, healthy_npv: float
-) -> list[Callable[[Futures], BreakEven]]:
-    """Tasks for workers: the price, and the ageing or the defects that lose most by themselves."""
+    variants: Variants, case: str, plain: Solved, healthy_npv: float
+) -> list[Callable[[Variants], BreakEven]]:
+    """Tasks for workers: the price, and the degradation or the defects that lose most by
+    themselves."""
     tasks = [partial(_price, plain)]
     if case == HEALTHY:
         return [*tasks, _ageing]
-    damage, simulation = futures.plain(Option(case, with_measures=False)), futures.simulation
+    damage, simulation = variants.plain(Option(case, with_measures=False)), variants.simulation
     additive = simulation.aged_at(simulation.ageing_pct_per_year, "additive")
 
     def output_with(index: int) -> float:
@@ -63,8 +64,8 @@ def searches(
         alone = replace(damage, hits=hits, outages=outages, recurring=())
         return float(additive.output_kw(alone).sum())
 
-    # What recurs has no count, and an event without a year is not in the plain run.
-    storms = futures.event_years(case)
+    # What recurs has no count, and an event without a year is not in the deterministic run.
+    storms = variants.event_years(case)
     indices = [
         index
         for index, fault in enumerate(damage.faults)
@@ -84,9 +85,9 @@ def searches(
     return [*tasks]
 
 
-def _price(plain: Solved, futures: Futures) -> BreakEven:
+def _price(plain: Solved, variants: Variants) -> BreakEven:
     def npv(pct: float) -> float:
-        return futures.appraise(plain, price=pct / 100).npv
+        return variants.appraise(plain, price=pct / 100).npv
 
     crosses = npv(0) < 0 <= npv(_HIGHEST_PRICE_PCT)
     value = float(brentq(npv, 0, _HIGHEST_PRICE_PCT)) if crosses else None
@@ -95,39 +96,39 @@ def _price(plain: Solved, futures: Futures) -> BreakEven:
     )
 
 
-def _ageing(futures: Futures) -> BreakEven:
+def _ageing(variants: Variants) -> BreakEven:
     def npv(rate: float) -> float:
-        damage, lifetime = futures.damages[HEALTHY], futures.lifetime(rate)
-        return futures.appraise(futures.solve(damage, lifetime)).npv
+        damage, lifetime = variants.damages[HEALTHY], variants.lifetime(rate)
+        return variants.appraise(variants.solve(damage, lifetime)).npv
 
     value, outcome = _first_zero(npv, (0, _HIGHEST_AGEING_PCT), _narrow_rate)
-    plain = futures.simulation.ageing_pct_per_year
+    plain = variants.simulation.ageing_pct_per_year
     return BreakEven(None, "ageing_pct_per_year", plain, value, outcome, _HIGHEST_AGEING_PCT)
 
 
-def _npv(futures: Futures, variant: Damage, healthy_npv: float) -> float:
+def _npv(variants: Variants, variant: Damage, healthy_npv: float) -> float:
     """An estimate will do where it is far from zero."""
-    if quick := estimated(futures, variant):
-        npv = futures.appraise(quick).npv
+    if quick := estimated(variants, variant):
+        npv = variants.appraise(quick).npv
         if abs(npv) > _ESTIMATE_MARGIN * abs(healthy_npv - npv):
             return npv
-    return futures.appraise(futures.solve(variant)).npv
+    return variants.appraise(variants.solve(variant)).npv
 
 
-def _loss(case: str, index: int, key: str, healthy_npv: float, futures: Futures) -> BreakEven:
-    damage = futures.damages[case]
+def _loss(case: str, index: int, key: str, healthy_npv: float, variants: Variants) -> BreakEven:
+    damage = variants.damages[case]
     fault = damage.faults[index]
 
     def npv(pct: float) -> float:
-        return _npv(futures, damage.with_loss(index, key, pct), healthy_npv)
+        return _npv(variants, damage.with_loss(index, key, pct), healthy_npv)
 
     value, outcome = _first_zero(npv, _LOSSES_PCT, _narrow_rate, healthy_npv)
     return BreakEven(fault.name, key, getattr(fault, key), value, outcome, _LOSSES_PCT[-1])
 
 
-def _count(case: str, index: int, healthy_npv: float, futures: Futures) -> BreakEven:
-    damage = futures.plain(Option(case, with_measures=False))
-    layout, counted = futures.simulation.hardware.layout, join_hits([damage.hits, damage.outages])
+def _count(case: str, index: int, healthy_npv: float, variants: Variants) -> BreakEven:
+    damage = variants.plain(Option(case, with_measures=False))
+    layout, counted = variants.simulation.hardware.layout, join_hits([damage.hits, damage.outages])
     fault, recount = damage.faults[index], Recount(Damage(damage.faults, counted), index, layout)
     if recount.key == "cells":
         holders = fault.spec.modules if isinstance(fault.spec.modules, int) else layout.modules
@@ -137,16 +138,16 @@ def _count(case: str, index: int, healthy_npv: float, futures: Futures) -> Break
     else:
         most = layout.modules
         is_irregular = any(is_scattered(other.spec) for other in damage.faults)
-        if is_irregular and futures.simulation.model == "circuit":
+        if is_irregular and variants.simulation.model == "circuit":
             most = min(most, max(_MOST_SCATTERED, 2 * recount.given))
 
     def placed(count: float) -> Damage | None:
-        return futures.try_placing(case, recount.defects(count))
+        return variants.try_placing(case, recount.defects(count))
 
     def npv(count: float) -> float:
         variant = placed(count)
         assert variant is not None
-        return _npv(futures, variant, healthy_npv)
+        return _npv(variants, variant, healthy_npv)
 
     # A defect that another one follows may have a least count, as every one has a greatest.
     counts = range(max(most, recount.given) + 1)

@@ -6,7 +6,7 @@ standing for an equal part of the discounted loss, and scales it.
 
 import numpy as np
 
-from simulator.decisions.risk.futures import ENERGY, Futures, Solved
+from simulator.decisions.risk.variants import ENERGY, Solved, Variants
 from simulator.defects.damage import NO_DAMAGE, Damage
 from simulator.production.lifetime import telling_years
 from simulator.study.simulation import Simulation
@@ -25,14 +25,14 @@ def is_solved_in_part(simulation: Simulation, damage: Damage) -> bool:
     return is_slow and not damage.eras and not damage.flashed
 
 
-def estimated(futures: Futures, damage: Damage) -> Solved | None:
+def estimated(variants: Variants, damage: Damage) -> Solved | None:
     """None where the variant is better solved in full."""
-    simulation = futures.simulation
+    simulation = variants.simulation
     if not is_solved_in_part(simulation, damage):
         return None
     additive = simulation.aged_at(simulation.ageing_pct_per_year, "additive")
-    lost = futures.sales(NO_DAMAGE, additive) - futures.sales(damage, additive)
-    healthy, worth = futures.kept(_healthy)
+    lost = variants.sales(NO_DAMAGE, additive) - variants.sales(damage, additive)
+    healthy, worth = variants.kept(_healthy)
     if lost[ENERGY] @ worth <= 0 or (lost[ENERGY] < 0).any():
         return None
     rows, counts = telling_years(lost[ENERGY] * worth, SOLVED_YEARS)
@@ -42,11 +42,11 @@ def estimated(futures: Futures, damage: Damage) -> Solved | None:
     return Solved(healthy - factor * lost, simulation.account(damage).amounts)
 
 
-def _healthy(futures: Futures) -> tuple[Floats, Floats]:
+def _healthy(variants: Variants) -> tuple[Floats, Floats]:
     """Its sales, and what a kWh of each year is worth today."""
-    simulation = futures.simulation
+    simulation = variants.simulation
     sales, weights = (
-        futures.sales(NO_DAMAGE),
+        variants.sales(NO_DAMAGE),
         simulation.appraise(simulation.lifetime.healthy_kw).npv_weights().sales,
     )
     value = np.maximum((weights * sales[: len(weights)]).sum(axis=0), 0)

@@ -1,5 +1,5 @@
-"""Parts that fail and are mended as routine. Their outages are brief and seldom meet, so the energy
-that they cost is in proportion to the time out, and need not be solved in each run."""
+"""Parts that fail and are repaired as routine. Their outages are brief and seldom meet, so the
+energy that they cost is in proportion to the time out, and need not be solved in each run."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace

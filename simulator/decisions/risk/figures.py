@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simulator.decisions.risk.futures import Futures, Option, Solved
 from simulator.decisions.risk.ledger import Ledger
 from simulator.decisions.risk.reserve import Recommended
+from simulator.decisions.risk.variants import Option, Solved, Variants
 from simulator.economics.appraisal import Appraisal
 from simulator.scenario.schema.root import HEALTHY
 from simulator.vectors import Floats
@@ -76,14 +76,16 @@ def value_runs(
     baseline_sales: dict[str, Floats],
     ledgers: dict[Option, list[Ledger]],
     work: dict[str, Recommended],
-    futures: Futures,
+    variants: Variants,
 ) -> dict[str, Sample]:
     """The sales are each case's in these runs, before yield, weather and price."""
-    factors = [(futures.draws.energy_factors(run), futures.draws.price_level(run)) for run in runs]
+    factors = [
+        (variants.draws.energy_factors(run), variants.draws.price_level(run)) for run in runs
+    ]
 
     def appraised(option: Option, tables: Floats) -> list[Appraisal]:
         return [
-            futures.appraise(Solved(table, ledger.amounts), *scale)
+            variants.appraise(Solved(table, ledger.amounts), *scale)
             for table, ledger, scale in zip(tables, ledgers[option], factors, strict=True)
         ]
 
@@ -93,7 +95,7 @@ def value_runs(
     for case, valued in appraisals.items():
         books, others = ledgers[Option(case)], [math.nan] * len(runs)
         if case in baseline_sales:
-            others = [a.npv for a in appraised(futures.baselines[case], baseline_sales[case])]
+            others = [a.npv for a in appraised(variants.baselines[case], baseline_sales[case])]
         figures = np.array(
             list(map(figures_of, valued, books, repeat(work[case]), healthy_npvs, others))
         )

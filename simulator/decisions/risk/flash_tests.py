@@ -32,7 +32,7 @@ def redrawn(flashed: Flashed, layout: Layout, random: np.random.Generator) -> Fl
 
 
 def power_factor_at(flashed: Flashed, layout: Layout, quantile: float) -> float:
-    """The same doubt in the mean power, taken as normal."""
+    """The same uncertainty in the mean power, taken as normal."""
     power_w = flashed.sample.power_w
     of_mean = _widening(flashed, layout) * power_w.std() / power_w.mean() / len(power_w) ** 0.5
     return float(1 + ndtri(quantile) * np.hypot(of_mean, _laboratory_sigma(flashed.sample)))

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from simulator.decisions.risk.failures import time_out
-from simulator.decisions.risk.futures import Futures, Option
 from simulator.decisions.risk.reserve import RepairBill, failures_of, repair_bill
+from simulator.decisions.risk.variants import Option, Variants
 from simulator.decisions.risk.yearly_surface import Outline, outline
 from simulator.defects.damage import Damage
 from simulator.economics.case_amounts import CaseAmounts
@@ -26,40 +26,40 @@ class Ledger(NamedTuple):
     outline: Outline | None = None
 
 
-def plain_ledger(futures: Futures, option: Option) -> Ledger:
-    damage = futures.plain(option)
-    return _ledger(futures, damage, repair_bill(futures, option.case, damage))
+def plain_ledger(variants: Variants, option: Option) -> Ledger:
+    damage = variants.plain(option)
+    return _ledger(variants, damage, repair_bill(variants, option.case, damage))
 
 
-def ledgers(runs: range, outlined: set[Option], futures: Futures) -> dict[Option, list[Ledger]]:
+def ledgers(runs: range, outlined: set[Option], variants: Variants) -> dict[Option, list[Ledger]]:
     def of(option: Option, run: int) -> Ledger:
-        case, plain = option.case, futures.kept(plain_ledger, option)
-        damage = futures.drawn(option, run)
-        # A warranty claim depends on the run's ageing too.
-        life = futures.lifetime(futures.draws.ageing(run))
+        case, plain = option.case, variants.kept(plain_ledger, option)
+        damage = variants.drawn(option, run)
+        # A warranty claim depends on the run's degradation too.
+        life = variants.lifetime(variants.draws.ageing(run))
         if case == HEALTHY:
             found = plain
-        elif futures.draws_counts(case):
-            found = _ledger(futures, damage, repair_bill(futures, case, damage, run), life)
-        elif futures.draws_failures(case) or futures.draws_placement(case):
-            found = _ledger(futures, damage, plain.bill, life)
+        elif variants.draws_counts(case):
+            found = _ledger(variants, damage, repair_bill(variants, case, damage, run), life)
+        elif variants.draws_failures(case) or variants.draws_placement(case):
+            found = _ledger(variants, damage, plain.bill, life)
         else:
-            found = plain._replace(amounts=futures.simulation.account(damage, life).amounts)
+            found = plain._replace(amounts=variants.simulation.account(damage, life).amounts)
         if option in outlined:
-            return found._replace(outline=outline(futures, case, damage, run))
+            return found._replace(outline=outline(variants, case, damage, run))
         return found
 
-    return {option: [of(option, run) for run in runs] for option in futures.options}
+    return {option: [of(option, run) for run in runs] for option in variants.options}
 
 
 def _ledger(
-    futures: Futures, damage: Damage, bill: RepairBill, life: Lifetime | None = None
+    variants: Variants, damage: Damage, bill: RepairBill, life: Lifetime | None = None
 ) -> Ledger:
-    simulation = futures.simulation
+    simulation = variants.simulation
     available = availability_pct(damage, simulation.hardware, simulation.years)
     *_, (_, _, last) = damage.stages()
     return Ledger(
-        futures.simulation.account(damage, life).amounts,
+        variants.simulation.account(damage, life).amounts,
         bill,
         float(available[simulation.scenario.current_year - 1 :].mean()),
         int(defective_modules(last, simulation.years[-1:])[0]),

@@ -24,7 +24,7 @@ class Quantiles:
     """One standard error of each; None where the runs are too few to tell."""
     mean: float | None
     plain: float | None
-    """The plain run's."""
+    """The deterministic run's."""
     runs_without: int
     """Those without such a figure, which count as the worst."""
 

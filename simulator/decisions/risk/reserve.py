@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from simulator.decisions.recommendation import recommendation
-from simulator.decisions.risk.futures import Futures, Option
+from simulator.decisions.risk.variants import Option, Variants
 from simulator.defects.arrival import expected_totals, renewals_of
 from simulator.defects.damage import NEVER, Damage, Hits
 from simulator.defects.faults import Fault
@@ -58,10 +58,10 @@ class Recommended(NamedTuple):
         )
 
 
-def recommended(case: str, futures: Futures) -> Recommended:
-    scenario, damage = futures.simulation.scenario, futures.damages[case]
-    found = recommendation(futures.simulation, case)
-    costs = _by_fault(futures, damage, found.work if found else ())
+def recommended(case: str, variants: Variants) -> Recommended:
+    scenario, damage = variants.simulation.scenario, variants.damages[case]
+    found = recommendation(variants.simulation, case)
+    costs = _by_fault(variants, damage, found.work if found else ())
     for entry in found.entries if found else ():
         if entry.action == CALL_OUT:
             column = costs[:, entry.year - scenario.current_year]
@@ -82,14 +82,16 @@ def failures_of(damage: Damage) -> Floats:
     return counts
 
 
-def repair_bill(futures: Futures, case: str, damage: Damage, run: int | None = None) -> RepairBill:
+def repair_bill(
+    variants: Variants, case: str, damage: Damage, run: int | None = None
+) -> RepairBill:
     """`damage` is that of the run; without one, of the deterministic run."""
-    scenario = futures.simulation.scenario
+    scenario = variants.simulation.scenario
     now, remedy_for = scenario.current_year, cheapest_in(scenario)
-    due, later = _first_repairs(futures, case, damage)
+    due, later = _first_repairs(variants, case, damage)
     for fault, parts in (
-        *_failing_again(futures, case, damage, run),
-        *_broken_again(futures, case, damage, run),
+        *_failing_again(variants, case, damage, run),
+        *_broken_again(variants, case, damage, run),
     ):
         followers = [f for f in damage.faults if f.spec.same_modules_as == fault.name]
         same_job = [fault, *(f for f in followers if not f.spec.arrival)]
@@ -99,7 +101,7 @@ def repair_bill(futures: Futures, case: str, damage: Damage, run: int | None = N
                 for f in same_job
             )
             later.append(max(ways, key=lambda work: work.left_to_pay(scenario)))
-    costs = [_by_fault(futures, damage, work) for work in (due, later)]
+    costs = [_by_fault(variants, damage, work) for work in (due, later)]
     first, yearly = (
         np.maximum(cost.sum(axis=0), 0)
         + scenario.repair.call_out_cost * visits(work, scenario.years)[now - 1 :].clip(0)
@@ -108,8 +110,8 @@ def repair_bill(futures: Futures, case: str, damage: Damage, run: int | None = N
     return RepairBill(float(first[0]), yearly, np.maximum(costs[0] + costs[1], 0))
 
 
-def _by_fault(futures: Futures, damage: Damage, work: Sequence[Work]) -> Floats:
-    scenario = futures.simulation.scenario
+def _by_fault(variants: Variants, damage: Damage, work: Sequence[Work]) -> Floats:
+    scenario = variants.simulation.scenario
     rows = {fault.origin.key: index for index, fault in enumerate(damage.faults)}
     table = np.zeros((len(rows), scenario.years))
     for item in work:
@@ -117,9 +119,9 @@ def _by_fault(futures: Futures, damage: Damage, work: Sequence[Work]) -> Floats:
     return table[:, scenario.current_year - 1 :]
 
 
-def _first_repairs(futures: Futures, case: str, damage: Damage) -> tuple[list[Work], list[Work]]:
+def _first_repairs(variants: Variants, case: str, damage: Damage) -> tuple[list[Work], list[Work]]:
     """The work on the faults that the case leaves: those that are there now, and those to come."""
-    simulation, events = futures.simulation, futures.events(case)
+    simulation, events = variants.simulation, variants.events(case)
     now, remedy_for = simulation.scenario.current_year, cheapest_in(simulation.scenario)
 
     def by_chance(fault: Fault) -> bool:
@@ -144,17 +146,17 @@ def _first_repairs(futures: Futures, case: str, damage: Damage) -> tuple[list[Wo
 
 
 def _failing_again(
-    futures: Futures, case: str, damage: Damage, run: int | None
+    variants: Variants, case: str, damage: Damage, run: int | None
 ) -> Iterator[tuple[Fault, Floats]]:
-    """A part that is mended is as new, and at risk again from the next year."""
-    simulation = futures.simulation
+    """A part that is repaired is as new, and at risk again from the next year."""
+    simulation = variants.simulation
     now, years = simulation.scenario.current_year, simulation.years
     measures = simulation.scenario.cases[case].measures if damage.faults else []
     for index, fault in enumerate(damage.faults):
         if not fault.spec.arrival or fault.recurs:
             continue
-        is_drawn = run is not None and futures.draws_arrivals(case)
-        generator = futures.stream_of(case, index, run or 0, "renewals") if is_drawn else None
+        is_drawn = run is not None and variants.draws_arrivals(case)
+        generator = variants.stream_of(case, index, run or 0, "renewals") if is_drawn else None
         is_renewed = bool(damage.eras) or any(
             index in job.hits.fault for job in damage.jobs if job.remedy
         )
@@ -165,53 +167,53 @@ def _failing_again(
                 jobs[rows.start :] *= is_old @ np.diff(layout.first_module) / layout.modules
             layout = simulation.hardware.in_era(key).layout
             left = own.hits.select((own.hits.end == NEVER) & np.isin(own.hits.onset, years[rows]))
-            first = struck = _parts_by_year(left, index, fault.counted_in, layout, len(years))
+            first = affected = _parts_by_year(left, index, fault.counted_in, layout, len(years))
             if not (is_drawn or is_renewed or fault.spec.same_modules_as):
-                # The plain run rounds its counts to whole parts; a fund should not.
-                first = futures.kept(_expected_arrivals, case)[index]
+                # The deterministic run rounds its counts to whole parts; a fund should not.
+                first = variants.kept(_expected_arrivals, case)[index]
             new = np.bincount(np.maximum(years, now - 1), first, len(years) + 1)[:-1].astype(float)
             each = [
                 sum(a.parts(p) for a in layout.arrays)
                 for p in (fault.mechanism.worked_on, fault.counted_in)
             ]
             jobs += (
-                (first - struck + renewals_of(fault, new, generator)) * each[0] / max(each[1], 1)
+                (first - affected + renewals_of(fault, new, generator)) * each[0] / max(each[1], 1)
             )
         jobs[years >= min((year for year, _ in fault.halts), default=NEVER)] = 0
         yield fault, jobs
 
 
-def _expected_arrivals(futures: Futures, case: str) -> dict[int, Floats]:
+def _expected_arrivals(variants: Variants, case: str) -> dict[int, Floats]:
     found = {}
 
     def tally(index: int, at_risk: int, shares: Floats) -> Ints:
         found[index] = at_risk * np.diff(shares, prepend=0)
         return expected_totals(index, at_risk, shares)
 
-    futures.simulation.place(case, tally=tally, with_measures=False)
+    variants.simulation.place(case, tally=tally, with_measures=False)
     return found
 
 
 def _broken_again(
-    futures: Futures, case: str, damage: Damage, run: int | None
+    variants: Variants, case: str, damage: Damage, run: int | None
 ) -> Iterator[tuple[Fault, Floats]]:
-    """In the case itself a storm cannot break what an earlier one did. Once mended, it can."""
-    storms, simulation = futures.event_years(case, run), futures.simulation
+    """In the case itself a storm cannot break what an earlier one did. Once repaired, it can."""
+    storms, simulation = variants.event_years(case, run), variants.simulation
     if sum(map(len, storms)) < 2:
         return
     for index, fault in enumerate(damage.faults):
         if (event := fault.origin.event) is None or fault.spec.repaired_after_days is not None:
             continue
         layout, years = simulation.hardware.layout, simulation.years
-        struck = _parts_by_year(damage.hits, index, fault.mechanism.worked_on, layout, len(years))
-        whole = struck.max() if fault.spec.sample else futures.kept(_lone_storm, case, index)
-        yield fault, np.where(np.isin(years, storms[event]), np.maximum(whole - struck, 0), 0.0)
+        affected = _parts_by_year(damage.hits, index, fault.mechanism.worked_on, layout, len(years))
+        whole = affected.max() if fault.spec.sample else variants.kept(_lone_storm, case, index)
+        yield fault, np.where(np.isin(years, storms[event]), np.maximum(whole - affected, 0), 0.0)
 
 
-def _lone_storm(futures: Futures, case: str, index: int) -> int:
+def _lone_storm(variants: Variants, case: str, index: int) -> int:
     """The parts that an event's fault strikes in a plant that no other storm has."""
-    fault, simulation = futures.plain(Option(case)).faults[index], futures.simulation
-    alone = [[1] * (event == fault.origin.event) for event in range(len(futures.events(case)))]
+    fault, simulation = variants.plain(Option(case)).faults[index], variants.simulation
+    alone = [[1] * (event == fault.origin.event) for event in range(len(variants.events(case)))]
     hits = simulation.place(case, event_years=alone, with_measures=False).hits
     return simulation.hardware.layout.count(
         fault.mechanism.worked_on, hits.module[hits.fault == index]
@@ -220,5 +222,5 @@ def _lone_storm(futures: Futures, case: str, index: int) -> int:
 
 def _parts_by_year(hits: Hits, index: int, part: Target, layout: Layout, years: int) -> Floats:
     own = hits.fault == index
-    struck = np.unique(layout.part_of(part, hits.module[own]) * NEVER + hits.onset[own] - 1)
-    return np.bincount(struck % NEVER, minlength=years).astype(float)
+    affected = np.unique(layout.part_of(part, hits.module[own]) * NEVER + hits.onset[own] - 1)
+    return np.bincount(affected % NEVER, minlength=years).astype(float)

@@ -10,10 +10,10 @@ import numpy as np
 from simulator.decisions.risk.estimate import is_solved_in_part
 from simulator.decisions.risk.failures import cost_of_time_out, less_outages, with_failures
 from simulator.decisions.risk.figures import Sample, value_runs
-from simulator.decisions.risk.futures import Futures, Option
 from simulator.decisions.risk.ledger import Ledger, ledgers
 from simulator.decisions.risk.reserve import Recommended
 from simulator.decisions.risk.surface import Surface
+from simulator.decisions.risk.variants import Option, Variants
 from simulator.decisions.risk.yearly_surface import YearlySurface
 from simulator.decisions.workers.tasks import Failure, Run
 from simulator.errors import InputError
@@ -24,7 +24,7 @@ _RUNS_PER_TASK = 25
 _MANY_ARRIVALS = 200
 """With fewer, a rare run can differ from all that were tested, so every run is solved."""
 _LEAST_RUNS_IN_PART = 100
-_SOUND = Option(HEALTHY)
+_HEALTHY = Option(HEALTHY)
 
 Report = Callable[[float], None]
 """Called with the share of the work that is done."""
@@ -35,7 +35,7 @@ class Contrast(NamedTuple):
     may be far smaller than either loss, so it is interpolated, and tested, by itself."""
 
     case: str
-    against: Option = _SOUND
+    against: Option = _HEALTHY
 
 
 class _Job(NamedTuple):
@@ -55,10 +55,10 @@ def results(run: Run, tasks: Iterable[Any]) -> Iterator[tuple[int, Any]]:
 class MonteCarlo:
     """Its stages are `account`, `solve` and `value`, in that order."""
 
-    def __init__(self, futures: Futures, runs: int, exact: bool, run: Run) -> None:
-        self._futures, self._runs, self._exact, self._run = futures, runs, exact, run
-        gains = (Contrast(*item) for item in futures.baselines.items())
-        self._contrasts = list(dict.fromkeys([*map(Contrast, futures.damages), *gains]))
+    def __init__(self, variants: Variants, runs: int, exact: bool, run: Run) -> None:
+        self._variants, self._runs, self._exact, self._run = variants, runs, exact, run
+        gains = (Contrast(*item) for item in variants.baselines.items())
+        self._contrasts = list(dict.fromkeys([*map(Contrast, variants.damages), *gains]))
         self._ledgers: dict[Option, list[Ledger]] = {}
         self.surfaces: dict[Contrast, Surface] = {}
 
@@ -67,10 +67,10 @@ class MonteCarlo:
             option
             for case, against in self._contrasts
             for option in (Option(case), against)
-            if self._is_outlined(case) and option != _SOUND
+            if self._is_outlined(case) and option != _HEALTHY
         }
         parts = self._in_chunks(lambda chunk: partial(ledgers, chunk, outlined), report)
-        for option in self._futures.options:
+        for option in self._variants.options:
             self._ledgers[option] = [ledger for part in parts for ledger in part[option]]
 
     def solve(self, report: Report) -> None:
@@ -106,40 +106,42 @@ class MonteCarlo:
                 surfaces[key].learn({run: table(key, run) for run in runs}, sound)
 
     def value(self, work: dict[str, Recommended], report: Report) -> dict[str, Sample]:
-        futures = self._futures
-        mended = [o for o in futures.options if futures.draws_failures(o.case) and not self._exact]
+        variants = self._variants
+        repaired = [
+            o for o in variants.options if variants.draws_failures(o.case) and not self._exact
+        ]
         costs = {
-            mended[number]: found
-            for number, found in results(self._run, (partial(_outage_costs, o) for o in mended))
+            repaired[number]: found
+            for number, found in results(self._run, (partial(_outage_costs, o) for o in repaired))
         }
 
         def task(chunk: range) -> Any:
             healthy = self.surfaces[Contrast(HEALTHY)].tables(chunk)
             books = {o: found[chunk.start : chunk.stop] for o, found in self._ledgers.items()}
 
-            def mending(option: Option, tables: Floats) -> Floats:
+            def with_outages(option: Option, tables: Floats) -> Floats:
                 if option not in costs:
                     return tables
                 pairs = zip(tables, books[option], strict=True)
                 return np.array([less_outages(t, costs[option], b.time_out) for t, b in pairs])
 
             tables = {key: s.tables(chunk, healthy) for key, s in self.surfaces.items()}
-            own = {case: tables[Contrast(case)] for case in futures.damages}
+            own = {case: tables[Contrast(case)] for case in variants.damages}
             others = {
-                case: mending(other, own[case] + (healthy - tables[Contrast(case, other)]))
-                for case, other in futures.baselines.items()
+                case: with_outages(other, own[case] + (healthy - tables[Contrast(case, other)]))
+                for case, other in variants.baselines.items()
             }
-            own = {case: mending(Option(case), found) for case, found in own.items()}
+            own = {case: with_outages(Option(case), found) for case, found in own.items()}
             return partial(value_runs, chunk, own, others, books, work)
 
         parts = self._in_chunks(task, report)
         return {
             case: Sample(*map(np.concatenate, zip(*(part[case] for part in parts), strict=True)))
-            for case in futures.damages
+            for case in variants.damages
         }
 
     def _jobs(self, contrast: Contrast, run: int) -> list[_Job]:
-        options = [Option(contrast.case)] + [contrast.against] * (contrast.against != _SOUND)
+        options = [Option(contrast.case)] + [contrast.against] * (contrast.against != _HEALTHY)
         return [_Job(option, self.surfaces[contrast].years_to_solve(run)) for option in options]
 
     def _in_chunks(self, task: Callable[[range], Any], report: Report) -> list[Any]:
@@ -152,17 +154,17 @@ class MonteCarlo:
         return [parts[index] for index in range(len(starts))]
 
     def _differs_widely(self, case: str) -> bool:
-        futures = self._futures
-        scattered_storms = futures.events(case) and futures.draws_placement(case)
-        return bool(futures.draws_events(case) or futures.drawn_samples(case) or scattered_storms)
+        variants = self._variants
+        scattered_storms = variants.events(case) and variants.draws_placement(case)
+        return bool(variants.draws_events(case) or variants.drawn_samples(case) or scattered_storms)
 
     def _is_outlined(self, case: str) -> bool:
-        in_circuit = self._futures.simulation.model == "circuit"
+        in_circuit = self._variants.simulation.model == "circuit"
         return in_circuit and not self._exact and self._differs_widely(case)
 
     def _new_surfaces(self) -> dict[Contrast, Surface]:
-        futures, runs = self._futures, range(self._runs)
-        draws, simulation = futures.draws, futures.simulation
+        variants, runs = self._variants, range(self._runs)
+        draws, simulation = variants.draws, variants.simulation
         ageing = [draws.ageing(run) for run in runs]
         levels = np.array([draws.yield_level(run) * draws.price_level(run) for run in runs])
         worth = simulation.appraise(simulation.lifetime.healthy_kw).npv_weights().cost
@@ -173,22 +175,23 @@ class MonteCarlo:
                 others = [book.outline for book in self._ledgers[against] if book.outline]
                 own = [a.against(b) for a, b in zip(own, others, strict=False)] or own
                 in_part = len(runs) >= _LEAST_RUNS_IN_PART and all(
-                    is_solved_in_part(simulation, futures.plain(o)) for o in (Option(case), against)
+                    is_solved_in_part(simulation, variants.plain(o))
+                    for o in (Option(case), against)
                 )
                 return YearlySurface(own, worth, levels, in_part)
             losses = [
                 [sum(spread.at(draws.quantile(n, *key)) for spread in spreads) for n in runs]
-                for key, spreads in futures.drawn_losses(case).items()
+                for key, spreads in variants.drawn_losses(case).items()
             ]
             for name in (case, against.case):
-                tests = filter(None, (futures.drawn_flash(name, run) for run in runs))
+                tests = filter(None, (variants.drawn_flash(name, run) for run in runs))
                 losses += np.transpose([(t.power_factor, t.scatter_factor) for t in tests]).tolist()
-            is_rough = futures.draws_counts(case) or futures.draws_placement(case)
-            is_rough |= self._exact and futures.draws_failures(case)
+            is_rough = variants.draws_counts(case) or variants.draws_placement(case)
+            is_rough |= self._exact and variants.draws_failures(case)
             is_exact = self._exact or case == HEALTHY or self._differs_widely(case)
-            is_exact |= _has_few_arrivals(futures, case)
+            is_exact |= _has_few_arrivals(variants, case)
             points = np.column_stack([ageing, *losses])
-            kinds = np.array([futures.mechanism_marks(case, run) for run in runs])
+            kinds = np.array([variants.mechanism_marks(case, run) for run in runs])
             return Surface(points, is_rough, is_exact, worth, levels, kinds)
 
         return {contrast: surface(*contrast) for contrast in self._contrasts}
@@ -199,41 +202,41 @@ def _effort(case: str) -> int:
     return 1 if case == HEALTHY else 10
 
 
-def _solve(run: int, jobs: list[_Job], exact: bool, futures: Futures) -> dict[_Job, Floats]:
-    lifetime, tables = futures.lifetime(futures.draws.ageing(run)), {}
+def _solve(run: int, jobs: list[_Job], exact: bool, variants: Variants) -> dict[_Job, Floats]:
+    lifetime, tables = variants.lifetime(variants.draws.ageing(run)), {}
     for job in jobs:
-        damage, years = futures.drawn(job.option, run), len(lifetime.years)
-        if futures.draws_failures(job.option.case) and not exact:
+        damage, years = variants.drawn(job.option, run), len(lifetime.years)
+        if variants.draws_failures(job.option.case) and not exact:
             damage = with_failures(damage, {})
         if job.rows is None:
-            tables[job] = futures.sales(damage, lifetime)
+            tables[job] = variants.sales(damage, lifetime)
             continue
         rows = np.array(job.rows)
-        found = futures.sales(damage, lifetime.in_rows(rows))
+        found = variants.sales(damage, lifetime.in_rows(rows))
         tables[job] = np.full((len(found), years), np.nan)
         tables[job][:, rows] = found
     return tables
 
 
-def _outage_costs(option: Option, futures: Futures) -> Floats:
-    damage = futures.plain(option)
-    if futures.draws_events(option.case):
+def _outage_costs(option: Option, variants: Variants) -> Floats:
+    damage = variants.plain(option)
+    if variants.draws_events(option.case):
         # A storm that may never come must not hide what an outage costs in the other runs.
-        now = futures.simulation.scenario.current_year
-        past = [[y for y in years if y < now] for years in futures.event_years(option.case)]
+        now = variants.simulation.scenario.current_year
+        past = [[y for y in years if y < now] for years in variants.event_years(option.case)]
         case, with_measures = option
-        damage = futures.simulation.place(case, event_years=past, with_measures=with_measures)
-    return cost_of_time_out(damage, futures.sales)
+        damage = variants.simulation.place(case, event_years=past, with_measures=with_measures)
+    return cost_of_time_out(damage, variants.sales)
 
 
-def _has_few_arrivals(futures: Futures, case: str) -> bool:
-    if not futures.draws_arrivals(case):
+def _has_few_arrivals(variants: Variants, case: str) -> bool:
+    if not variants.draws_arrivals(case):
         return False
-    damage, layout = futures.damages[case], futures.simulation.hardware.layout
+    damage, layout = variants.damages[case], variants.simulation.hardware.layout
 
     def is_rare(index: int) -> bool:
         part = damage.faults[index].counted_in
-        struck = damage.hits.module[damage.hits.fault == index]
-        return layout.count("string" if part == "module" else part, struck) < _MANY_ARRIVALS
+        affected = damage.hits.module[damage.hits.fault == index]
+        return layout.count("string" if part == "module" else part, affected) < _MANY_ARRIVALS
 
     return any(is_rare(n) for n, f in enumerate(damage.faults) if f.spec.arrival and not f.recurs)

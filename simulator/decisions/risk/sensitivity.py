@@ -1,4 +1,5 @@
-"""The NPV with one input at a time at a low and a high value, and all else as in the plain run."""
+"""The NPV with one input at a time at a low and a high value, and all else as in the deterministic
+run."""
 
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
@@ -11,7 +12,7 @@ from simulator.decisions.risk.draws import factor_at
 from simulator.decisions.risk.estimate import estimated
 from simulator.decisions.risk.failures import with_failures
 from simulator.decisions.risk.flash_tests import power_factor_at
-from simulator.decisions.risk.futures import ENERGY, Futures, Solved
+from simulator.decisions.risk.variants import ENERGY, Solved, Variants
 from simulator.defects.damage import Damage
 from simulator.defects.faults import Fault
 from simulator.defects.loss_ranges import acting_by, at_quantiles, other_mechanisms
@@ -29,7 +30,7 @@ _COLUMNS = ("low", "high", "npv_at_low", "npv_at_high", "npv_loss_at_low", "npv_
 
 
 class _End(NamedTuple):
-    """One end of a bar. What it leaves out is as in the plain run."""
+    """One end of a bar. What it leaves out is as in the deterministic run."""
 
     words: str
     damage: Damage | None = None
@@ -39,45 +40,45 @@ class _End(NamedTuple):
     finance: Finance | None = None
 
 
-def sensitivities(case: str, plain: Solved, healthy: Solved, futures: Futures) -> pd.DataFrame:
-    """Index `input`, the widest swing first. `plain` and `healthy` are the plain run's."""
+def sensitivities(case: str, plain: Solved, healthy: Solved, variants: Variants) -> pd.DataFrame:
+    """Index `input`, the widest swing first. `plain` and `healthy` are the deterministic run's."""
 
     known: dict[int, tuple[Damage, Solved]] = {
-        id(futures.damages[case]): (futures.damages[case], plain)
+        id(variants.damages[case]): (variants.damages[case], plain)
     }
 
-    rough_plain = estimated(futures, futures.damages[case])
+    rough_plain = estimated(variants, variants.damages[case])
 
     def solved(damage: Damage) -> Solved:
         if id(damage) not in known:
-            quick = rough_plain and estimated(futures, damage)
+            quick = rough_plain and estimated(variants, damage)
             if rough_plain and quick:
-                # What the estimate misses of the plain run, it misses of a variant too.
+                # What the estimate misses of the deterministic run, it misses of a variant too.
                 found = quick._replace(sales=quick.sales + plain.sales - rough_plain.sales)
             else:
-                found = futures.solve(damage)
+                found = variants.solve(damage)
             known[id(damage)] = damage, found
         return known[id(damage)][1]
 
     def npvs(end: _End) -> tuple[float, float]:
         both = [plain, healthy]
         if end.ageing_pct_per_year is not None:
-            lifetime = futures.lifetime(end.ageing_pct_per_year)
-            both = [futures.solve(futures.damages[c], lifetime) for c in (case, HEALTHY)]
+            lifetime = variants.lifetime(end.ageing_pct_per_year)
+            both = [variants.solve(variants.damages[c], lifetime) for c in (case, HEALTHY)]
         elif end.damage is not None:
             both[0] = solved(end.damage)
-        own, sound = (futures.appraise(t, end.energy, end.price, end.finance).npv for t in both)
+        own, sound = (variants.appraise(t, end.energy, end.price, end.finance).npv for t in both)
         return own, sound - own
 
     rows: dict[str, tuple[str, str, float, float, float, float]] = {}
     for name, (low, high) in (
-        *_plant(futures),
-        *_defects(futures, case),
-        *_counts(futures, case),
-        *_events(futures, case),
-        *_flash_tests(futures, case),
-        *_mechanisms(futures, case, solved),
-        *_money(futures),
+        *_plant(variants),
+        *_defects(variants, case),
+        *_counts(variants, case),
+        *_events(variants, case),
+        *_flash_tests(variants, case),
+        *_mechanisms(variants, case, solved),
+        *_money(variants),
     ):
         (npv_low, loss_low), (npv_high, loss_high) = npvs(low), npvs(high)
         name = f"{name} ({len(rows) + 1})" if name in rows else name
@@ -87,8 +88,8 @@ def sensitivities(case: str, plain: Solved, healthy: Solved, futures: Futures) -
     return table.iloc[np.argsort(-swing.to_numpy(), kind="stable")]
 
 
-def _plant(futures: Futures) -> Iterator[tuple[str, list[_End]]]:
-    spreads, scenario = futures.draws.spreads, futures.simulation.scenario
+def _plant(variants: Variants) -> Iterator[tuple[str, list[_End]]]:
+    spreads, scenario = variants.draws.spreads, variants.simulation.scenario
     years = scenario.years - scenario.current_year + 1
     sigmas = {"Yield": spreads.yield_sigma_pct, "Weather": spreads.weather_sigma_pct / years**0.5}
     for name, sigma in sigmas.items():
@@ -99,14 +100,14 @@ def _plant(futures: Futures) -> Iterator[tuple[str, list[_End]]]:
         factors = [factor_at(spreads.price_sigma_pct, end) for end in _ENDS]
         yield "Price", [_End(_change(factor), price=factor) for factor in factors]
     if spreads.ageing_sigma_pct_per_year:
-        rates = map(futures.draws.ageing_at, _ENDS)
+        rates = map(variants.draws.ageing_at, _ENDS)
         yield "Ageing", [_End(f"{rate:.2f} %/year", ageing_pct_per_year=rate) for rate in rates]
 
 
-def _defects(futures: Futures, case: str) -> Iterator[tuple[str, list[_End]]]:
-    damage = futures.damages[case]
+def _defects(variants: Variants, case: str) -> Iterator[tuple[str, list[_End]]]:
+    damage = variants.damages[case]
     defects, present = [fault.spec for fault in damage.faults], _present(damage)
-    for key, spreads in futures.drawn_losses(case).items():
+    for key, spreads in variants.drawn_losses(case).items():
         if all(fault.type != key[0] for fault in present):
             continue
         name, unit = LOSS_WORDS[key[1]]
@@ -126,20 +127,20 @@ def _defects(futures: Futures, case: str) -> Iterator[tuple[str, list[_End]]]:
                 defect.model_copy(update={"placement": placement}) if movable else defect
                 for defect, movable in zip(defects, free, strict=True)
             ]
-            if (variant := futures.try_placing(case, moved)) is None:
+            if (variant := variants.try_placing(case, moved)) is None:
                 return
             ends.append(_End(placement, variant))
         yield "Placement", ends
 
 
 def _present(damage: Damage) -> list[Fault]:
-    """Those that the plain run has. It has none of an event without a year."""
+    """Those that the deterministic run has. It has none of an event without a year."""
     return [damage.faults[index] for index in np.unique(damage.all_hits.fault).tolist()]
 
 
-def _counts(futures: Futures, case: str) -> Iterator[tuple[str, list[_End]]]:
-    simulation, damage = futures.simulation, futures.damages[case]
-    if futures.draws_arrivals(case):
+def _counts(variants: Variants, case: str) -> Iterator[tuple[str, list[_End]]]:
+    simulation, damage = variants.simulation, variants.damages[case]
+    if variants.draws_arrivals(case):
         ends = []
         for end in _ENDS:
 
@@ -150,7 +151,7 @@ def _counts(futures: Futures, case: str) -> Iterator[tuple[str, list[_End]]]:
             ends.append(_End(f"{len(np.unique(placed.hits.module)):,} modules", placed))
         yield "Arrivals", ends
     expected = {r.fault: r.failures for r in damage.recurring if r.failures.any()}
-    if expected and futures.draws_failures(case):
+    if expected and variants.draws_failures(case):
         ends = []
         for end in _ENDS:
             failures = {}
@@ -161,7 +162,7 @@ def _counts(futures: Futures, case: str) -> Iterator[tuple[str, list[_End]]]:
             words = f"{np.sum([*failures.values()]):,.0f} failures"
             ends.append(_End(words, with_failures(damage, failures)))
         yield "Routine upkeep", ends
-    for sampled in futures.drawn_samples(case):
+    for sampled in variants.drawn_samples(case):
         first, ends = sampled.faults[0], []
         for count in map(sampled.at, _ENDS):
             placed = simulation.place(case, at_counts(damage.faults, [(sampled, count)]))
@@ -169,11 +170,11 @@ def _counts(futures: Futures, case: str) -> Iterator[tuple[str, list[_End]]]:
         yield f"Count of {first.type if first.origin.surveyed else first.name}", ends
 
 
-def _events(futures: Futures, case: str) -> Iterator[tuple[str, list[_End]]]:
+def _events(variants: Variants, case: str) -> Iterator[tuple[str, list[_End]]]:
     """From never to once: in its own year if that is yet to come, or else halfway."""
-    scenario, stated = futures.simulation.scenario, futures.event_years(case)
+    scenario, stated = variants.simulation.scenario, variants.event_years(case)
     now = scenario.current_year
-    for index, event in enumerate(futures.events(case) if futures.draws_events(case) else ()):
+    for index, event in enumerate(variants.events(case) if variants.draws_events(case) else ()):
         if not event.chance_pct_per_year:
             continue
         past = [year for year in stated[index] if year < now]
@@ -181,16 +182,16 @@ def _events(futures: Futures, case: str) -> Iterator[tuple[str, list[_End]]]:
         ends = []
         for words, years in (("never", past), (f"once, in year {year}", [*past, year])):
             when = [*stated[:index], years, *stated[index + 1 :]]
-            placed = futures.simulation.place(case, event_years=when) if when != stated else None
+            placed = variants.simulation.place(case, event_years=when) if when != stated else None
             ends.append(_End(words, placed))
         yield event.name, ends
 
 
-def _flash_tests(futures: Futures, case: str) -> Iterator[tuple[str, list[_End]]]:
-    damage, simulation = futures.damages[case], futures.simulation
+def _flash_tests(variants: Variants, case: str) -> Iterator[tuple[str, list[_End]]]:
+    damage, simulation = variants.damages[case], variants.simulation
     if (flashed := damage.flashed) is None:
         return
-    if "sample" in futures.draws.spreads.vary:
+    if "sample" in variants.draws.spreads.vary:
         factors = [power_factor_at(flashed, simulation.hardware.layout, end) for end in _ENDS]
         ends = [_End(_change(f), damage.with_flashed(power_factor=f)) for f in factors]
         yield "Power in the flash tests", ends
@@ -201,22 +202,22 @@ def _flash_tests(futures: Futures, case: str) -> Iterator[tuple[str, list[_End]]
 
 
 def _mechanisms(
-    futures: Futures, case: str, solved: Callable[[Damage], Solved]
+    variants: Variants, case: str, solved: Callable[[Damage], Solved]
 ) -> Iterator[tuple[str, list[_End]]]:
     """A module's loss at STC does not say how it is lost, and that decides the mismatch."""
-    damage = futures.damages[case]
+    damage = variants.damages[case]
     present = {fault.type: fault for fault in _present(damage) if other_mechanisms(fault)}
-    for name, others in futures.open_mechanisms(case).items():
+    for name, others in variants.open_mechanisms(case).items():
         if name in present:
-            variants = {present[name].mechanism.name: damage}
-            variants |= {other: acting_by(damage, {name: other}) for other in others}
-            ranked = sorted(variants, key=lambda way: -solved(variants[way]).sales[ENERGY].sum())
-            ends = [_End(way.replace("_", " "), variants[way]) for way in (ranked[0], ranked[-1])]
+            ways = {present[name].mechanism.name: damage}
+            ways |= {other: acting_by(damage, {name: other}) for other in others}
+            ranked = sorted(ways, key=lambda way: -solved(ways[way]).sales[ENERGY].sum())
+            ends = [_End(way.replace("_", " "), ways[way]) for way in (ranked[0], ranked[-1])]
             yield f"Mechanism of {name}", ends
 
 
-def _money(futures: Futures) -> Iterator[tuple[str, list[_End]]]:
-    scenario, nameplate_kw = futures.simulation.scenario, futures.simulation.plant.nameplate_kw
+def _money(variants: Variants) -> Iterator[tuple[str, list[_End]]]:
+    scenario, nameplate_kw = variants.simulation.scenario, variants.simulation.plant.nameplate_kw
     finance = scenario.finance
     capex, om = terms.total_capex(finance, nameplate_kw), terms.yearly_om(finance, nameplate_kw)
 

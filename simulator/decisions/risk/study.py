@@ -11,20 +11,20 @@ from simulator.conventions import StageName, Steps
 from simulator.decisions.risk.break_even import BreakEven, searches
 from simulator.decisions.risk.draws import Spreads
 from simulator.decisions.risk.figures import HIGH_IS_GOOD, Sample, figures_of
-from simulator.decisions.risk.futures import Futures, Option, Solved
 from simulator.decisions.risk.ledger import plain_ledger
 from simulator.decisions.risk.quantiles import Quantiles, chance_pct, quantiles
 from simulator.decisions.risk.reserve import Recommended, recommended
 from simulator.decisions.risk.sampling import Contrast, MonteCarlo, Report, results
 from simulator.decisions.risk.sensitivity import sensitivities
 from simulator.decisions.risk.surface import Surface
+from simulator.decisions.risk.variants import Option, Solved, Variants
 from simulator.decisions.workers.pool import open_workers
 from simulator.decisions.workers.tasks import Run, one_thread
 from simulator.defects.faults import Fault
 from simulator.defects.loss_ranges import loss_ranges
 from simulator.economics.appraisal import is_breach
 from simulator.errors import InputError, Problem
-from simulator.maintenance.doubts import drawn_insurance_doubts
+from simulator.maintenance.warnings import drawn_insurance_warnings
 from simulator.readers.inputs import Inputs
 from simulator.scenario.schema.cases import Event
 from simulator.scenario.schema.root import HEALTHY, Model
@@ -85,7 +85,7 @@ class CaseRisk:
     sensitivities: pd.DataFrame | None = None
     break_evens: pd.DataFrame | None = None
     safety_flags: tuple[SafetyFlag, ...] = ()
-    """The plain run's."""
+    """The deterministic run's."""
 
 
 @dataclass(frozen=True)
@@ -114,64 +114,64 @@ def study_risk(
         tell = progress or Steps(None)
         return lambda share: tell(round(_STEPS * (start + share * (stop - start))), _STEPS, name)
 
-    futures, runs = Futures(simulation, sampling.seed), sampling.runs
-    options = futures.options
+    variants, runs = Variants(simulation, sampling.seed), sampling.runs
+    options = variants.options
     with (
         one_thread(),
-        open_workers(futures, workers, runs // _RUNS_PER_WORKER) as run,
+        open_workers(variants, workers, runs // _RUNS_PER_WORKER) as run,
     ):
-        names = list(futures.damages)
+        names = list(variants.damages)
         tasks = [*(partial(recommended, n) for n in names), *(partial(_plain, o) for o in options)]
         found = dict(results(run, tasks))
         work = {name: found[number] for number, name in enumerate(names)}
         plain = {option: found[number] for number, option in enumerate(options, len(names))}
-        lifetimes = MonteCarlo(futures, runs, sampling.exact, run)
-        lifetimes.account(stage("schedule", 0, 0.15))
-        lifetimes.solve(stage("solve", 0.15, 0.7))
-        samples = lifetimes.value(work, stage("value", 0.7, 0.85 if explain else 1))
+        monte_carlo = MonteCarlo(variants, runs, sampling.exact, run)
+        monte_carlo.account(stage("schedule", 0, 0.15))
+        monte_carlo.solve(stage("solve", 0.15, 0.7))
+        samples = monte_carlo.value(work, stage("value", 0.7, 0.85 if explain else 1))
         cases = {
             name: _case(
-                futures, name, plain, work[name], sample, lifetimes.surfaces[Contrast(name)]
+                variants, name, plain, work[name], sample, monte_carlo.surfaces[Contrast(name)]
             )
             for name, sample in samples.items()
         }
         if explain:
-            cases = _explained(futures, cases, plain, break_evens, run, stage("solve", 0.85, 1))
-    doubts = map(simulation.inputs.locate, _doubts(futures, runs))
+            cases = _explained(variants, cases, plain, break_evens, run, stage("solve", 0.85, 1))
+    doubts = map(simulation.inputs.locate, _warnings(variants, runs))
     return RiskStudy(
         inputs=simulation.inputs,
         model=simulation.model,
         sampling=sampling,
-        spreads=futures.draws.spreads,
+        spreads=variants.draws.spreads,
         ageing_pct_per_year=simulation.ageing_pct_per_year,
         cases=cases,
         warnings=(*simulation.warnings, *doubts),
     )
 
 
-def _plain(option: Option, futures: Futures) -> Solved:
-    return futures.solve(futures.plain(option))
+def _plain(option: Option, variants: Variants) -> Solved:
+    return variants.solve(variants.plain(option))
 
 
-def _safety(case: str, futures: Futures) -> tuple[SafetyFlag, ...]:
-    return safety_flags(futures.simulation, case, futures.damages[case])
+def _safety(case: str, variants: Variants) -> tuple[SafetyFlag, ...]:
+    return safety_flags(variants.simulation, case, variants.damages[case])
 
 
 def _case(
-    futures: Futures,
+    variants: Variants,
     name: str,
     plain: dict[Option, Solved],
     work: Recommended,
     sample: Sample,
     surface: Surface,
 ) -> CaseRisk:
-    simulation, damage = futures.simulation, futures.damages[name]
-    others = [Option(HEALTHY), *filter(None, [futures.baselines.get(name)])]
+    simulation, damage = variants.simulation, variants.damages[name]
+    others = [Option(HEALTHY), *filter(None, [variants.baselines.get(name)])]
     as_plain = figures_of(
-        futures.appraise(plain[Option(name)]),
-        plain_ledger(futures, Option(name)),
+        variants.appraise(plain[Option(name)]),
+        plain_ledger(variants, Option(name)),
         work,
-        *(futures.appraise(plain[other]).npv for other in others),
+        *(variants.appraise(plain[other]).npv for other in others),
     )
     index = pd.RangeIndex(1, len(sample.figures) + 1, name="run")
     samples = pd.DataFrame(sample.figures, index, list(HIGH_IS_GOOD))
@@ -193,7 +193,7 @@ def _case(
     gains = samples["npv_gain"].to_numpy() > _NO_GAIN
     pays, pays_error = chance_pct(gains) if has_measures else (None, None)
     spent = ahead[sample.reserve.any(axis=0)]
-    storms = [futures.event_years(name, run) for run in range(len(samples))]
+    storms = [variants.event_years(name, run) for run in range(len(samples))]
     comes = [[max(years, default=0) >= ahead[0] for years in run] for run in storms]
     return CaseRisk(
         name=name,
@@ -208,7 +208,7 @@ def _case(
         chance_of_breach_error_pct=breach_error,
         chance_measures_pay_pct=pays,
         chance_measures_pay_error_pct=pays_error,
-        events=tuple(zip(futures.events(name), 100 * np.mean(comes, axis=0), strict=True)),
+        events=tuple(zip(variants.events(name), 100 * np.mean(comes, axis=0), strict=True)),
         samples=samples,
         years=pd.DataFrame(years, pd.Index(ahead, name="year")),
         reserve_years=(int(spent[0]), int(spent[-1])) if len(spent) else None,
@@ -218,7 +218,7 @@ def _case(
 
 
 def _explained(
-    futures: Futures,
+    variants: Variants,
     cases: dict[str, CaseRisk],
     plain: dict[Option, Solved],
     break_evens: bool,
@@ -226,14 +226,14 @@ def _explained(
     report: Report,
 ) -> dict[str, CaseRisk]:
     healthy = plain[Option(HEALTHY)]
-    healthy_npv = futures.appraise(healthy).npv
-    tasks: list[tuple[str, Callable[[Futures], object]]] = []
+    healthy_npv = variants.appraise(healthy).npv
+    tasks: list[tuple[str, Callable[[Variants], object]]] = []
     for name in cases:
         tasks.append((name, partial(_safety, name)))
         own = plain[Option(name)]
         tasks.append((name, partial(sensitivities, name, own, healthy)))
         if break_evens:
-            tasks += [(name, task) for task in searches(futures, name, own, healthy_npv)]
+            tasks += [(name, task) for task in searches(variants, name, own, healthy_npv)]
     answers = {}
     for number, answer in results(run, (task for _, task in tasks)):
         answers[number] = answer
@@ -249,8 +249,8 @@ def _explained(
     return explained
 
 
-def _doubts(futures: Futures, runs: int) -> Iterator[Problem]:
-    spreads, scenario = futures.draws.spreads, futures.simulation.scenario
+def _warnings(variants: Variants, runs: int) -> Iterator[Problem]:
+    spreads, scenario = variants.draws.spreads, variants.simulation.scenario
     if spreads.vary and runs < _ENOUGH_RUNS:
         yield Problem(
             f"With only {runs} run{'s' * (runs > 1)}, the tails are rough, and P99 most of all.",
@@ -258,16 +258,17 @@ def _doubts(futures: Futures, runs: int) -> Iterator[Problem]:
         )
     if spreads.yield_sigma_pct and "yield_sigma_pct" not in scenario.risk.model_fields_set:
         yield Problem(
-            f"A published {spreads.yield_sigma_pct:g} % stands in for the yield's uncertainty.",
+            f"A published {spreads.yield_sigma_pct:g} % is a placeholder for the yield's "
+            "uncertainty.",
             "Give your yield study's figure as `yield_sigma_pct` under `risk`.",
             key=("risk", "yield_sigma_pct"),
         )
-    for name, damage in futures.simulation.damages.items():
-        yield from drawn_insurance_doubts(scenario, name, damage)
+    for name, damage in variants.simulation.damages.items():
+        yield from drawn_insurance_warnings(scenario, name, damage)
     lopsided = {
         f"`{loss}` of {fault.kind.title or fault.type} "
         f"({spread.at(0.5):.3g} against {spread.likeliest:.3g})": fault.origin.key
-        for damage in futures.damages.values()
+        for damage in variants.damages.values()
         for fault in damage.faults
         for (_, loss), spread in loss_ranges(fault).items()
         if fault.catalogue_values
@@ -275,8 +276,8 @@ def _doubts(futures: Futures, runs: int) -> Iterator[Problem]:
     }
     if lopsided and "losses" in spreads.vary:
         yield Problem(
-            "Where a range is lopsided, the median that is drawn is not the plain run's value: "
-            f"{', '.join(lopsided)}.",
+            "Where a range is lopsided, the median that is drawn is not the deterministic run's "
+            f"value: {', '.join(lopsided)}.",
             "To keep a loss fixed, give it yourself.",
             key=next(iter(lopsided.values())),
         )

@@ -1,7 +1,7 @@
 """Chooses the runs of a case that are solved, and stands in for the others.
 
-A case's yearly loss depends on a few drawn numbers: the ageing rate and the loss rates. Runs are
-solved in rounds, each as large as all before it, and each round tests what the earlier ones
+A case's yearly loss depends on a few drawn numbers: the degradation rate and the loss rates. Runs
+are solved in rounds, each as large as all before it, and each round tests what the earlier ones
 foretell of it. Once the error is far below the sampling error, the rest are interpolated.
 
 Without random placement or arrival the loss is smooth: the most distant runs are solved first, and
@@ -15,7 +15,7 @@ from itertools import combinations_with_replacement
 import numpy as np
 from scipy.interpolate import RBFInterpolator
 
-from simulator.decisions.risk.futures import ENERGY
+from simulator.decisions.risk.variants import ENERGY
 from simulator.vectors import Bools, Floats, Ints
 
 _MEDIAN_ERROR = 1.2533

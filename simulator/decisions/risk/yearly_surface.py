@@ -15,8 +15,8 @@ from scipy.interpolate import RBFInterpolator
 
 from simulator.decisions.risk.estimate import SOLVED_YEARS
 from simulator.decisions.risk.failures import with_failures
-from simulator.decisions.risk.futures import ENERGY, Futures
 from simulator.decisions.risk.surface import Surface, tolerated_error
+from simulator.decisions.risk.variants import ENERGY, Variants
 from simulator.defects.arrival import share_out
 from simulator.defects.damage import NEVER, NO_DAMAGE, Damage
 from simulator.production.lifetime import telling_years
@@ -45,32 +45,33 @@ class Outline(NamedTuple):
     size: Floats
     """In each year, the scale of what the circuit may add. It is 0 if nothing is wrong."""
     state: Floats
-    """[year, figure]: the ageing, and how many modules have each kind of fault, and how badly."""
+    """[year, figure]: the degradation, and how many modules have each kind of fault, and how
+    badly."""
 
     def against(self, other: "Outline") -> "Outline":
         states = np.hstack([self.state, other.state])
         return Outline(self.shares - other.shares, self.size + other.size, states)
 
 
-def outline(futures: Futures, case: str, damage: Damage, run: int) -> Outline:
-    simulation, years = futures.simulation, futures.simulation.years
-    life = simulation.aged_at(futures.draws.ageing(run), "additive")
-    damage = with_failures(damage, {}) if futures.draws_failures(case) else damage
-    healthy = futures.sales(NO_DAMAGE, life)
-    shares = _ratio(healthy - futures.sales(damage, life), healthy)
+def outline(variants: Variants, case: str, damage: Damage, run: int) -> Outline:
+    simulation, years = variants.simulation, variants.simulation.years
+    life = simulation.aged_at(variants.draws.ageing(run), "additive")
+    damage = with_failures(damage, {}) if variants.draws_failures(case) else damage
+    healthy = variants.sales(NO_DAMAGE, life)
+    shares = _ratio(healthy - variants.sales(damage, life), healthy)
     stages = []
     for era, (rows, key, own) in enumerate(damage.stages()):
         extent = _extent(own, years[rows]) / simulation.hardware.in_era(key).layout.modules
-        struck, severity = extent[:, 0], _ratio(extent[:, 1], extent[:, 0] * life.ageing[rows])
-        others = era + len(own.recurring) + bool(own.flashed) + struck.sum(axis=0)
-        stages.append(np.column_stack([others, *np.sqrt(struck), *np.sqrt(severity)]))
+        affected, severity = extent[:, 0], _ratio(extent[:, 1], extent[:, 0] * life.ageing[rows])
+        others = era + len(own.recurring) + bool(own.flashed) + affected.sum(axis=0)
+        stages.append(np.column_stack([others, *np.sqrt(affected), *np.sqrt(severity)]))
     others, *state = np.vstack(stages).T
     size = abs(shares[ENERGY]) + _LEAST_LOSS * others
     eras = np.searchsorted([era.first_year for era in damage.eras], years, side="right")
     if flashed := damage.flashed:
         since = years >= flashed.sample.year
         state += [since * flashed.power_factor, since * flashed.scatter_factor]
-    state += [(size > 0) * mark for mark in futures.mechanism_marks(case, run)]
+    state += [(size > 0) * mark for mark in variants.mechanism_marks(case, run)]
     return Outline(shares, size, np.column_stack([life.ageing, eras, *state]))
 
 
@@ -86,7 +87,7 @@ def _extent(damage: Damage, years: Ints) -> Floats:
         held = np.flatnonzero(modules)
         onset, end = np.divmod(held, NEVER + 1)
         since = years[:, None] - onset
-        lasts_years = fault.years_until_mended if is_brief else np.inf
+        lasts_years = fault.years_until_repaired if is_brief else np.inf
         present = share_out(since, lasts_years) * (years[:, None] < end)
         total[0] += present @ modules[held]
         loss_pct = fault.loss_pct_in(years[:, None], onset, weights[held] / modules[held])
@@ -127,7 +128,7 @@ class YearlySurface(Surface):
         return ordinary + [self._most_distant() for _ in range(size - len(ordinary))]
 
     def years_to_solve(self, run: int) -> tuple[int, ...] | None:
-        """Those in which the loss lies, which for a storm that is mended may be one alone."""
+        """Those in which the loss lies, which for a storm that is repaired may be one alone."""
         if not self._in_part:
             return None
         rows, _ = telling_years(self._size[run] * self._worth, SOLVED_YEARS, (run % 10 + 0.5) / 10)

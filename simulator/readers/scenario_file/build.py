@@ -12,11 +12,11 @@ from simulator.readers.scenario_file.memo import Memo
 from simulator.readers.scenario_file.paths import find_file, find_files
 from simulator.readers.scenario_file.scalars import (
     UnreadableError,
-    doubt_about_point,
     read_choice,
     read_flag,
     read_number,
     shown,
+    warning_about_point,
 )
 from simulator.readers.scenario_file.shape import PATH
 from simulator.readers.scenario_file.tree import Node
@@ -155,7 +155,7 @@ class Builder:
             return str(self.files[-1])
         if form.is_numeric:
             name = next(part for part in reversed(key) if isinstance(part, str))
-            if doubt := doubt_about_point(text, "capex" if key[-2:-1] == ("capex",) else name):
+            if doubt := warning_about_point(text, "capex" if key[-2:-1] == ("capex",) else name):
                 self.warnings.append(Problem(doubt[0], doubt[1], key=key))
             return read_number(text, form, name)
         if form.kind == "flag":

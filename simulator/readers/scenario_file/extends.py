@@ -9,7 +9,7 @@ from simulator.readers.scenario_file.parse import parse
 from simulator.readers.scenario_file.paths import find_file
 from simulator.readers.scenario_file.scalars import UnreadableError
 from simulator.readers.scenario_file.shape import shape
-from simulator.readers.scenario_file.syntax import doubts_about_code_page
+from simulator.readers.scenario_file.syntax import code_page_warnings
 from simulator.readers.scenario_file.tree import Node
 from simulator.readers.text import decode, read_bytes, refusal
 from simulator.scenario.names import suggest
@@ -46,7 +46,7 @@ class Family:
         decoded = decode(read_bytes(path, MAX_FILE_BYTES), path)
         text = decoded.text
         if decoded.guessed:
-            self.warnings.extend(doubts_about_code_page(text, str(path)))
+            self.warnings.extend(code_page_warnings(text, str(path)))
         self.files.append(path.resolve())
         return self.with_parents(parse(text, str(path), self.problems))
 
@@ -62,7 +62,7 @@ class Family:
         except InputError as error:
             self.problems.extend(error.problems)
         else:
-            self._doubt_inherited_yield(parent, tree)
+            self._warn_of_inherited_yield(parent, tree)
             return self.merge(parent, tree, ())
         self.complete = False
         return tree
@@ -106,7 +106,7 @@ class Family:
     def _merge_arrays(self, parent: Node, child: Node, key: Key) -> Node:
         if child.items and all(map(_is_complete, child.items)):
             for index, (old, new) in enumerate(zip(parent.items, child.items, strict=False)):
-                self._doubt_dropped_keys(old, new, (*key, index))
+                self._warn_of_dropped_keys(old, new, (*key, index))
             return child
         arrays = list(parent.items)
         names = [array_name(array) for array in arrays]
@@ -126,14 +126,14 @@ class Family:
                 remedy = "List the entries in the inherited order, with `{}` for those that stay."
                 self.problems.append(new.problem(message, remedy, key))
             elif _is_complete(new):
-                self._doubt_dropped_keys(arrays[index], new, (*key, index))
+                self._warn_of_dropped_keys(arrays[index], new, (*key, index))
                 arrays[index] = new
             else:
                 arrays[index] = self.merge(arrays[index], new, (*key, index))
             changed.add(index)
         return replace(child, value=[array for array in arrays if array.value is not None])
 
-    def _doubt_dropped_keys(self, old: Node, new: Node, key: Key) -> None:
+    def _warn_of_dropped_keys(self, old: Node, new: Node, key: Key) -> None:
         dropped = [
             f"`{name}`"
             for name, value in old.entries.items()
@@ -147,7 +147,7 @@ class Family:
             remedy = "Repeat those keys to keep them, or set them to null to confirm."
             self.warnings.append(new.problem(message, remedy, key))
 
-    def _doubt_inherited_yield(self, parent: Node, child: Node) -> None:
+    def _warn_of_inherited_yield(self, parent: Node, child: Node) -> None:
         study = parent.entries.get("yield_study")
         if study is None or not study.value or "yield_study" in child.entries:
             return

@@ -38,7 +38,7 @@ class PriceTables:
                 unread.add(key)
                 continue
             pairs[name] = prices.from_year
-            doubts = _doubts(scenario.finance, name, prices.currency)
+            doubts = _warnings(scenario.finance, name, prices.currency)
             self.warnings += under(key, [*prices.warnings, *doubts])
         if pairs:
             finance = scenario.finance.model_copy(update=pairs)
@@ -46,7 +46,7 @@ class PriceTables:
         return PartlyRead(scenario, frozenset(unread))
 
 
-def _doubts(finance: Finance, name: str, currency: str | None) -> Iterator[Problem]:
+def _warnings(finance: Finance, name: str, currency: str | None) -> Iterator[Problem]:
     own = "USD" if finance.currency == "$" else CURRENCIES.get(finance.currency.lower())
     if currency and currency not in (finance.currency, own):
         yield Problem(
@@ -57,6 +57,6 @@ def _doubts(finance: Finance, name: str, currency: str | None) -> Iterator[Probl
     is_unsaid = getattr(finance, rise) is None and finance.price_escalation_pct is None
     if is_unsaid and finance.inflation_pct:
         yield Problem(
-            "These prices are taken to be in year-0 money, and rise with inflation.",
-            f"Give `{rise}`: 0 if they are in the money of each year.",
+            "These prices are taken to be in real terms, and rise with inflation.",
+            f"Give `{rise}`: 0 if they are in nominal terms.",
         )

@@ -85,7 +85,7 @@ def read_number(text: str, form: Form, name: str) -> float | int:
     return int(value) if form.kind == "whole" else value
 
 
-def doubt_about_point(text: str, name: str) -> tuple[str, str] | None:
+def warning_about_point(text: str, name: str) -> tuple[str, str] | None:
     """A warning for an amount such as `18.000`, which much of Europe reads as 18000."""
     if _AMOUNT.search(name) and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", text):
         remedy = f"If the point sets off thousands, write {text.replace('.', '')}."

@@ -175,7 +175,7 @@ class Sources:
             instead = ", in place of `weather`" * (scenario.weather is not None)
             self.understood.append(
                 f"Weather: the yield study's own hours{instead}. The export names no plane, so "
-                f"its light is taken to be on the modules', {describe_plane(planes[0])}."
+                f"its irradiance is taken to be on the modules', {describe_plane(planes[0])}."
             )
             return from_study
         if scenario.weather is not None or not self.draft.sound("weather"):
@@ -224,7 +224,7 @@ class Sources:
             if weather.longitude is None and weather.utc_offset_hours == 0:
                 return math.nan  # Weather with neither place nor zone shares the file's clock.
             if weather.utc_offset_hours == round((weather.longitude or 0) / 15):
-                self.warnings += under(key, series.zone_doubts(weather.utc_offset_hours))
+                self.warnings += under(key, series.zone_warnings(weather.utc_offset_hours))
         if not math.isnan(weather.utc_offset_hours) or series.utc_offset_hours is None:
             return weather.utc_offset_hours
         if site and site.utc_offset_hours is not None:

@@ -1,4 +1,4 @@
-"""What editors and habits do to YAML text: mended where harmless, or else explained."""
+"""What editors and habits do to YAML text: repaired where harmless, or else explained."""
 
 import re
 
@@ -34,7 +34,7 @@ def mend(text: str, file: str) -> str:
     return _QUOTED_PATH.sub(_literal_backslashes, text)
 
 
-def doubts_about_code_page(text: str, file: str) -> list[Problem]:
+def code_page_warnings(text: str, file: str) -> list[Problem]:
     """Show the first word, outside comments, that depends on the code page that was assumed."""
     for number, line in enumerate(text.split("\n"), start=1):
         words = re.split(r"(?:^|\s)#", line)[0].split()

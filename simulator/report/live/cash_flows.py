@@ -25,7 +25,7 @@ from simulator.study.result import CaseResult, Study
 from simulator.vectors import Floats
 
 _NOTE = (
-    "In the money of each year; costs are positive. Energy and the figures of the hours are the "
+    "In nominal terms; costs are positive. Energy and the figures of the hours are the "
     "simulation's values. The money is formulas on the inputs and the schedules."
 )
 _HEADING_POINTS = 110

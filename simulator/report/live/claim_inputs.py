@@ -1,6 +1,6 @@
 """The inputs of the owner's measures, the warranty and the insurance policy."""
 
-from simulator.maintenance.prices import supplied_by_maker
+from simulator.maintenance.prices import supplied_under_warranty
 from simulator.report.live.entries import NOT_NEGATIVE, SHARE, Entry, Group, percent_entry
 from simulator.study.result import Study
 
@@ -21,10 +21,10 @@ def claim_groups(study: Study) -> list[Group]:
 def _warranty(study: Study) -> list[Entry]:
     repair, warranty = study.inputs.scenario.repair, study.inputs.scenario.warranty
     fitting = "+transport_cost+labour_cost_per_hour*hours_to_fix" * warranty.pays_labour
-    worth = supplied_by_maker(repair, warranty)
+    worth = supplied_under_warranty(repair, warranty)
     entries = [
         Entry(
-            "A module from the maker",
+            "A module from the manufacturer",
             worth,
             study.currency,
             "maker_module",

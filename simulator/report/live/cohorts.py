@@ -95,8 +95,8 @@ def _lines(study: Study) -> list[Line[CaseResult]]:
         line("energy_lost_kwh", "Energy lost", "kWh", "energy", lost, 1),
         line("downtime_cost", "Downtime cost", money, "money", downtime, 2),
         Line(
-            "remedy", Column("Mended by"), lambda c: [REMEDIES[r].words for r in c.cohorts.remedy]
+            "remedy", Column("Repaired by"), lambda c: [REMEDIES[r].words for r in c.cohorts.remedy]
         ),
-        line("parts", "Parts to mend", "", "count"),
+        line("parts", "Parts to repair", "", "count"),
         line("fix_cost", "Fix cost", money, "money", "{row.parts}*{one_fix}", 2),
     ]

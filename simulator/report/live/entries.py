@@ -8,7 +8,7 @@ ANY = (-1e15, 1e15)
 NOT_NEGATIVE = (0.0, 1e15)
 SHARE = (0.0, 1.0)
 RATE = (-0.5, 1.0)
-STAND_IN = "A stand-in: the scenario gives none."
+PLACEHOLDER = "A stand-in: the scenario gives none."
 
 
 @dataclass(frozen=True)

@@ -35,7 +35,7 @@ def tax_groups(study: Study) -> list[Group]:
     if tax.credit_years:
         entries += _production_credit(finance, tax, tax.credit_years)
     schedule = [
-        percent_entry(f"Written off in year {year}", pct, "of the whole", "", SHARE)
+        percent_entry(f"Depreciated in year {year}", pct, "of the whole", "", SHARE)
         for year, pct in enumerate(yearly_pct or (), 1)
     ]
     title = "Depreciation"
@@ -54,7 +54,7 @@ def _investment_credit(finance: Finance, tax: Tax, nameplate_kw: float) -> list[
             "Basis reduction", tax.credit_off_basis_pct, "of that credit", "basis_reduction", SHARE
         ),
         Entry(
-            "To be written off",
+            "To be depreciated",
             depreciable(tax, terms.total_capex(finance, nameplate_kw)),
             finance.currency,
             "depreciable",

@@ -6,9 +6,9 @@ from simulator.report.live.claim_inputs import claim_groups
 from simulator.report.live.entries import (
     ANY,
     NOT_NEGATIVE,
+    PLACEHOLDER,
     RATE,
     SHARE,
-    STAND_IN,
     Entry,
     Group,
     escalation_entry,
@@ -61,7 +61,7 @@ def _capex(finance: Finance, nameplate_kw: float) -> list[Group]:
     if isinstance(finance.capex, float | int):
         return [Group("Capex", [Entry("Capex", total, money, "capex", NOT_NEGATIVE)])]
     costs = terms.capex_amounts(finance, nameplate_kw)
-    note = STAND_IN if finance.capex is None else ""
+    note = PLACEHOLDER if finance.capex is None else ""
     given, amounts = [], []
     for place, (label, item) in enumerate(terms.capex_items(finance).items()):
         formula = f"{{capex_lines[{place}]}}"

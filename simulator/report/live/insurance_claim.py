@@ -13,8 +13,8 @@ from simulator.scenario.schema.finance import Insurance
 from simulator.study.result import CaseResult, Study
 
 _NOTE = (
-    "Before inflation. The insurer pays for covered work that is done, less what the maker pays. "
-    "The deductible and the limit count once for each event."
+    "Before inflation. The insurer pays for covered work that is done, less what the manufacturer "
+    "pays. The deductible and the limit count once for each event."
 )
 _DAYS = " The energy is that of the days that the policy covers; other days need a new run."
 

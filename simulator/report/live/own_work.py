@@ -1,4 +1,4 @@
-"""The work that each case itself pays for: upkeep, measures and call-outs."""
+"""The work that each case itself pays for: routine repairs, measures and call-outs."""
 
 from collections.abc import Iterator
 from itertools import count
@@ -30,7 +30,7 @@ def work_sheet(study: Study, warranty: CaseRows) -> CaseRows:
         row_line("parts", Column("Number", kind="number", decimals=2)),
         row_line("price", Column("Price of one", money, "money", decimals=2)),
         row_line("cost", Column("Cost", money, "money"), "{row.parts}*{row.price}"),
-        row_line("by_maker", Column("Paid by the maker", money, "money")),
+        row_line("by_maker", Column("Paid by the manufacturer", money, "money")),
         row_line("left", Column("Left to pay", money, "money"), "{row.cost}-{row.by_maker}"),
     ]
     rows = {
@@ -64,7 +64,7 @@ def _jobs(case: CaseResult, scenario: Scenario, warranty: CaseRows) -> Iterator[
         )
         if claims_made([item], scenario):
             row["by_maker_formula"] = warranty.cell(case.name, "paid", next(claims))
-        yield row | {"by_maker": item.paid_by_maker(scenario), "left": item.left_to_pay(scenario)}
+        yield row | {"by_maker": item.warranty_paid(scenario), "left": item.left_to_pay(scenario)}
 
 
 def _measures(case: CaseResult, numbers: Iterator[int]) -> Iterator[Row]:

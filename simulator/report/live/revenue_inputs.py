@@ -8,9 +8,9 @@ from simulator.economics import terms
 from simulator.report.live.entries import (
     ANY,
     NOT_NEGATIVE,
+    PLACEHOLDER,
     RATE,
     SHARE,
-    STAND_IN,
     Entry,
     Group,
     escalation_entry,
@@ -19,7 +19,7 @@ from simulator.report.live.entries import (
     years_entry,
 )
 from simulator.report.live.prices import Pricing
-from simulator.scenario.schema.finance import STAND_IN_PRICE_PER_KWH, Contract, Finance
+from simulator.scenario.schema.finance import PLACEHOLDER_PRICE_PER_KWH, Contract, Finance
 from simulator.study.result import Study
 
 _LABELS = {"price": "Price", "export_price": "Export price"}
@@ -65,8 +65,8 @@ def _price(name: str, given: object, is_hourly: bool, currency: str) -> list[Ent
         return [replace(level, note="Scales every hour's price.")]
     if isinstance(given, dict):
         return []
-    price = given if isinstance(given, float | int) else STAND_IN_PRICE_PER_KWH
-    note = STAND_IN if given is None else ""
+    price = given if isinstance(given, float | int) else PLACEHOLDER_PRICE_PER_KWH
+    note = PLACEHOLDER if given is None else ""
     return [Entry(label, price, f"{currency}/kWh", f"{name}_per_kwh", ANY, note=note)]
 
 

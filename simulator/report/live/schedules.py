@@ -10,7 +10,7 @@ from simulator.economics import contracts
 from simulator.economics.cash_flows import ProjectFlows
 from simulator.economics.financing import EquityFlows
 from simulator.economics.loan import Loan
-from simulator.economics.tax import share_written_off
+from simulator.economics.tax import share_depreciated
 from simulator.report.document import Column
 from simulator.report.live.grid import Grid, Line
 from simulator.report.live.prices import Pricing, contract_share
@@ -20,7 +20,7 @@ from simulator.study.result import Study
 from simulator.vectors import Floats
 
 _NOTE = (
-    "What all cases share, in the money of each year. The first row is the valuation date, and "
+    "What all cases share, in nominal terms. The first row is the valuation date, and "
     "each later flow falls at its year's end. Costs are positive."
 )
 _Values = Callable[[ProjectFlows], Floats]
@@ -162,8 +162,8 @@ class Schedules:
         return [
             Line(
                 "written_off_pct",
-                Column("Written off so far", "%", "percent"),
-                lambda p: 100 * share_written_off(tax, p.year[-1])[p.year],
+                Column("Depreciated so far", "%", "percent"),
+                lambda p: 100 * share_depreciated(tax, p.year[-1])[p.year],
                 f"100*IF({{row.year}}=life_years,1,MIN({share},1))",
             ),
             self._money("depreciation", "Depreciation", lambda p: p.depreciation, step, "0"),

@@ -1,4 +1,4 @@
-"""The claim on the maker: which modules in which year, and what it is worth."""
+"""The claim on the manufacturer: which modules in which year, and what it is worth."""
 
 from simulator.maintenance.bill import Work
 from simulator.maintenance.warranty import Shortfall, claims_made
@@ -22,7 +22,7 @@ def warranty_sheet(study: Study) -> CaseRows:
     refunded = row_line("refunded_w", Column("Of them refunded before", "W", "count", missing=""))
     lines = [
         row_line("year", Column("Year", kind="year")),
-        row_line("grounds", Column("Grounds")),
+        row_line("grounds", Column("Basis")),
         row_line("modules", Column("Modules", kind="number", decimals=1)),
         row_line("short_w", Column("Watts short", "W", "count")),
         *[refunded, row_line("rated_w", Column("Nameplate", "W", "count"))]
@@ -39,7 +39,7 @@ def warranty_sheet(study: Study) -> CaseRows:
         for name, case in study.cases.items()
     }
     note = (
-        "The scenario gives no warranty, so a typical one stands in. "
+        "The scenario gives no warranty, so a typical one is a placeholder. "
         * ("warranty" not in scenario.model_fields_set)
         + "Before inflation. Modules and watts count once, in the first year in which they can be "
         "claimed. A claim is made when a module is replaced or its watts are refunded; an open one "
@@ -49,27 +49,27 @@ def warranty_sheet(study: Study) -> CaseRows:
 
 
 def _replaced(item: Work, scenario: Scenario) -> Row:
-    grounds, refunds = item.grounds, scenario.warranty.refunds
+    basis, refunds = item.basis, scenario.warranty.refunds
     claims = {}
-    if grounds.is_covered and item.year <= (scenario.repair.warranty_until_year or 0):
+    if basis.is_covered and item.year <= (scenario.repair.warranty_until_year or 0):
         claims["product"] = "{row.modules}*maker_module*warranty_cover"
-    if grounds.short_w:
+    if basis.short_w:
         claims["power"] = _REFUND if refunds else "{row.modules}*maker_module"
     formula = ",".join(claims.values())
     formula = f"MAX({formula})" if len(claims) > 1 else formula
-    formula += "-{row.refunded_w}/{row.rated_w}*module_cost" * bool(grounds.refunded_w)
+    formula += "-{row.refunded_w}/{row.rated_w}*module_cost" * bool(basis.refunded_w)
     under = "both warranties" if len(claims) > 1 else f"{next(iter(claims))} warranty"
     return {
         "year": item.year,
         "grounds": f"{item.fault.name}, replaced: {under}",
         "modules": item.parts,
-        "short_w": item.parts * grounds.short_w,
-        "refunded_w": item.parts * grounds.refunded_w,
-        "rated_w": grounds.rated_w,
+        "short_w": item.parts * basis.short_w,
+        "refunded_w": item.parts * basis.refunded_w,
+        "rated_w": basis.rated_w,
         "claim": item.claim(scenario),
         "claim_formula": formula,
         "is_made": 1,
-        "paid": item.paid_by_maker(scenario),
+        "paid": item.warranty_paid(scenario),
     }
 
 
@@ -86,5 +86,5 @@ def _in_place(line: Shortfall, scenario: Scenario) -> Row:
         "claim": line.claim(scenario),
         "claim_formula": formula,
         "is_made": int(line.is_refunded(scenario)),
-        "paid": line.paid_by_maker(scenario),
+        "paid": line.warranty_paid(scenario),
     }

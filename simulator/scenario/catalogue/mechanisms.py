@@ -1,4 +1,4 @@
-"""What each mechanism acts on, what it does there, and what mends it.
+"""What each mechanism acts on, what it does there, and what repairs it.
 
 All other code asks these records, and names no mechanism.
 """
@@ -62,7 +62,7 @@ class Mechanism:
     remedies: tuple[RemedyName, ...] = ("replace_module",)
     hazard: str = ""
     is_breakage: bool = False
-    """Makers and insurers seldom pay for it."""
+    """Manufacturers and insurers seldom pay for it."""
 
     @property
     def graded(self) -> bool:
@@ -94,7 +94,7 @@ class Mechanism:
 
     @property
     def limits_current(self) -> bool:
-        """So that a weak module holds back the sound ones in its string."""
+        """So that a weak module holds back the healthy ones in its string."""
         return self.effect in (Effect.LESS_LIGHT, Effect.LESS_AREA)
 
     @property

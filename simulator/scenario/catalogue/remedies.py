@@ -1,4 +1,4 @@
-"""The kinds of work that mend a fault, and the keys under `repair` that price each."""
+"""The kinds of work that repair a fault, and the keys under `repair` that price each."""
 
 from dataclasses import dataclass
 from typing import Literal

@@ -24,7 +24,7 @@ class Meaning:
 
 
 PASSING = Meaning(treatment="dirt or shade")
-SOUND = Meaning(treatment="no damage")
+UNDAMAGED = Meaning(treatment="no damage")
 IGNORED = Meaning(treatment="ignored")
 UNKNOWN = Meaning(treatment="unknown label")
 
@@ -38,8 +38,8 @@ _NO_DAMAGE = {
         PASSING,
     ),
     **dict.fromkeys(("So", "V"), PASSING),
-    **dict.fromkeys(("No-Anomaly", "Reflection", "Artefact", "Artifact"), SOUND),
-    **dict.fromkeys(("Pp", "Mpp", "Zs", "Ppid", "R", "A"), SOUND),
+    **dict.fromkeys(("No-Anomaly", "Reflection", "Artefact", "Artifact"), UNDAMAGED),
+    **dict.fromkeys(("Pp", "Mpp", "Zs", "Ppid", "R", "A"), UNDAMAGED),
     IGNORE: IGNORED,
 }
 _LONGEST_CODE = 3
@@ -86,7 +86,7 @@ def iec_class(meaning: Meaning, types: Types, full_sun_k: float | None) -> int |
     """1 is no abnormality, 2 a thermal abnormality, and 3 one that bears on safety."""
     is_very_hot = (full_sun_k or 0) > SAFETY_RELEVANT_K
     if meaning.type is None:
-        return {PASSING: 1 + is_very_hot, SOUND: 1}.get(meaning)
+        return {PASSING: 1 + is_very_hot, UNDAMAGED: 1}.get(meaning)
     kind = types[meaning.type]
     mechanism = MECHANISMS[kind.mechanism]
     if is_very_hot or meaning.unsafe or kind.hazard or mechanism.hazard:

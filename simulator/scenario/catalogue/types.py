@@ -16,7 +16,7 @@ Types = Mapping[str, DefectType]
 
 CAVEATS: dict[CatalogueName, str] = {
     "thesis": "These default rates come from single field studies, mostly in hot climates, and run "
-    "on in a straight line. Some include ordinary ageing: modules without hot spots lost "
+    "on in a straight line. Some include ordinary degradation: modules without hot spots lost "
     "0.29 %/year in the hot-spot study. `catalogue: field` follows the IEA's surveys instead.",
     "field": "These defaults follow the IEA's surveys where those give a figure. The rest are "
     "model-labelled: a language model's judgement from the reports' descriptions, and no "

@@ -9,7 +9,7 @@ from simulator.scenario.schema.defect_types import COURSE_KEYS, RANGE_KEYS, Defe
 from simulator.scenario.schema.root import Scenario
 
 
-def catalogue_doubts(scenario: Scenario) -> Iterator[Problem]:
+def catalogue_warnings(scenario: Scenario) -> Iterator[Problem]:
     """Once, and not for a user who chose the catalogue."""
     if "catalogue" in scenario.model_fields_set:
         return

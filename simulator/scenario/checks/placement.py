@@ -218,7 +218,7 @@ def _followers_of_chance(entries: list[Entry]) -> Iterator[Problem]:
         counted = any(getattr(defect, name) is not None for name in COUNT_KEYS)
         if defect.same_modules_as in recurring:
             message = (
-                f"`{defect.same_modules_as}` comes and is mended, so it has no modules to share."
+                f"`{defect.same_modules_as}` comes and is repaired, so it has no modules to share."
             )
             remedy = "Give this defect a count or an `arrival` of its own."
             yield Problem(message, remedy, key=(*key, "same_modules_as"))

@@ -29,7 +29,7 @@ Where no values are shown, it takes text, or true or false. `[0…100]` is a lis
 and `{{year: 0…100}}` gives them by year. In a key's path, `[]` stands for an entry of a list, and
 `NAME` for a name of your choice. A block that has a `file` may be given as that path alone.
 
-A *plain run* is `pvdefect run`, as opposed to `pvdefect risk`. STC are standard test conditions.
+A *deterministic run* is `pvdefect run`, not `pvdefect risk`. STC are standard test conditions.
 [Scenarios](scenarios.md) explains how values may be typed, and what alternatives do in a variant.
 
 This page is generated: `{COMMAND}`

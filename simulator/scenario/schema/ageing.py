@@ -61,12 +61,15 @@ class Warranty(Block):
     years: Year = 25
     """Its length."""
     test_uncertainty_pct: Annotated[Percent, Field(ge=0, le=20)] | None = None
-    """The laboratory's expanded uncertainty (k = 2), which counts for the maker. By default 3."""
+    """The laboratory's expanded uncertainty (k = 2), which counts for the manufacturer. By default
+    3."""
     remedy: Literal["module", "module_and_labour", "refund"] | None = None
-    """What the maker gives: a `module` (the default); one with its transport and labour, which then
-    holds for the product warranty too; or a `refund` of the watts short, with the module left."""
+    """What the manufacturer gives: a `module` (the default); one with its transport and labour,
+    which then holds for the product warranty too; or a `refund` of the watts short, with the module
+    left."""
     recovered_pct: SharePct | None = None
-    """The share of each claim, under either warranty, that the maker pays. By default 100."""
+    """The share of each claim, under either warranty, that the manufacturer pays. By default
+    100."""
 
     @property
     def is_claimed(self) -> bool:

@@ -160,9 +160,9 @@ class Losses(Block):
     """The usual loss chain."""
 
     soiling_pct: LossPct = 0
-    """Light lost to dirt and snow."""
+    """Irradiance lost to soiling and snow."""
     shading_pct: LossPct = 0
-    """Light lost to shade."""
+    """Irradiance lost to shade."""
     iam_b0: Annotated[Number, Field(ge=0, le=0.5)] | None = None
     """ASHRAE incidence-angle coefficient. By default the PAN file's glass, or else 0.05."""
     quality_pct: Annotated[Percent, Field(ge=-10, lt=100)] = 0.8
@@ -216,7 +216,7 @@ class Array(Block):
     albedo: Fraction = 0.2
     """Ground reflectance."""
     sky_model: Literal["perez", "haydavies", "isotropic"] = "perez"
-    """How diffuse light is carried to the tilted plane."""
+    """How diffuse irradiance is carried to the tilted plane."""
     modules_per_string: Annotated[PositiveCount, Field(le=200)]
     """Modules in series."""
     strings_per_mppt: Annotated[PositiveCount, Field(le=5000)] = 1
@@ -258,7 +258,7 @@ class Array(Block):
 
     @property
     def stands_in_rows(self) -> bool:
-        """Whether neighbouring rows take some of its light."""
+        """Whether neighbouring rows take some of its irradiance."""
         given = "ground_coverage_ratio" in self.model_fields_set
         return bool(given or self.tracker or self.bifacial)
 

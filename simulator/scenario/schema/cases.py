@@ -81,16 +81,17 @@ class Defect(Block):
     cells: Count | dict[Year, Count] | None = None
     """Cracked cells in all, dealt in turn to the free modules, or to `modules` of them."""
     sample: Sample | None = None
-    """In place of a count. A plain run takes the share found, and gives the range that the sample
-    allows; `risk` draws the share. Listed positions are those found; the rest fall at random."""
+    """In place of a count. A deterministic run takes the share found, and gives the range that the
+    sample allows; `risk` draws the share. Listed positions are those found; the rest fall at
+    random."""
     arrival: Arrival | None = None
     """It comes by chance, from `onset_year`. A count is then the number at risk, by default all. A
-    plain run takes the expected numbers, and the default placement is `random`."""
+    deterministic run takes the expected numbers, and the default placement is `random`."""
     onset_year: Year | None = None
     """When a count that is a plain number appears. By default year 1."""
     repaired_after_days: Annotated[NonNegative, Field(le=3650)] | None = None
-    """It is mended as routine after so long, at the prices under `repair`. With `arrival`, the part
-    can then fail again."""
+    """It is repaired as routine after so long, at the prices under `repair`. With `arrival`, the
+    part can then fail again."""
     rate_pct_per_year: SharePct | None = None
     """Module power lost in each year from onset. Giving this alone sets `loss_pct` to 0."""
     loss_pct: SharePct | None = None
@@ -136,7 +137,7 @@ class Defect(Block):
     """It is repaired or isolated at once, whatever that costs. By default true if its type has a
     hazard, and from the year in which a cell runs too hot. `false` overrules both."""
     warranty_cover: bool | None = None
-    """The maker's product warranty covers it. By default as its type says."""
+    """The manufacturer's product warranty covers it. By default as its type says."""
     insurance_cover: bool | None = None
     """Insurance covers it, if an event causes it. By default as its type says."""
 
@@ -162,7 +163,7 @@ class Event(Block):
     name: Text = "Event"
     """Shown in reports."""
     year: Year | None = None
-    """When it comes in a plain run, and in `risk` too unless it has a chance."""
+    """When it comes in a deterministic run, and in `risk` too unless it has a chance."""
     chance_pct_per_year: SharePct | None = None
     """`risk` draws it by this chance in each year, so it may never come, or come again."""
     defects: Annotated[list[Defect], Field(min_length=1)]
@@ -170,7 +171,7 @@ class Event(Block):
 
 
 class Case(Block):
-    """One future of the plant, compared with `healthy`."""
+    """One possible course of the plant, compared with `healthy`."""
 
     description: Text = ""
     """Shown in reports."""

@@ -42,7 +42,7 @@ class SurveyLabel(Block):
     substrings: PositiveCount = 1
     """Substrings affected; no more than the module has."""
     usual_delta_t_k: Number | None = None
-    """Stands in, at 1000 W/m², where the row gives no temperature difference."""
+    """A placeholder, at 1000 W/m², where the row gives no temperature difference."""
     unsafe: bool = False
     """The word itself says that the fault is unsafe."""
 
@@ -82,16 +82,17 @@ class DefectType(Block):
     placement: Literal["spread", "clustered", "string_end"] | None = None
     """Where it falls, unless the case says."""
     hazard: Text = ""
-    """Why it must be mended whatever that costs, if it must."""
+    """Why it must be repaired whatever that costs, if it must."""
     warranty_cover: bool | None = None
-    """The maker's product warranty covers it. By default true, except for `inactive_area`."""
+    """The manufacturer's product warranty covers it. By default true, except for
+    `inactive_area`."""
     insurance_cover: bool | None = None
     """Insurance covers it when an event causes it. By default true, except for `inactive_area`."""
     found_by: dict[InspectionMethod, SharePct] | None = None
     """The chance that one inspection of each kind, or a year of monitoring, finds it. By default
     as for the first built-in type with its mechanism."""
     remedies: Annotated[list[RemedyName], Field(min_length=1)] | None = None
-    """The work that mends it. By default its mechanism's."""
+    """The work that repairs it. By default its mechanism's."""
     survey_labels: dict[Text, SurveyLabel] = Field(default_factory=dict)
     """The words by which surveys report it, as in `{Browning: {}}`."""
     survey_loss_pct: SharePct | None = None

@@ -42,7 +42,8 @@ class MonitoringOptions(MeasurementOptions):
     latitude_deg: Annotated[Number, Field(ge=-90, le=90)] | None = None
     """North is positive. With `tilt_deg`, it gives the angle of incidence for Grimstad's filter."""
     longitude_deg: Annotated[Number, Field(ge=-180, le=180)] | None = None
-    """East is positive. With the latitude, it gives the clear sky where no light was logged."""
+    """East is positive. With the latitude, it gives the clear sky where no irradiance was
+    logged."""
     tilt_deg: Annotated[Number, Field(ge=0, le=90)] | None = None
     """Tilt from horizontal."""
     azimuth_deg: Annotated[Number, Field(ge=0, le=360)] | None = None

@@ -1,4 +1,4 @@
-"""What the plant costs and earns. Amounts are in year-0 money."""
+"""What the plant costs and earns. Amounts are in real terms."""
 
 from typing import Annotated, Literal, Self
 
@@ -22,8 +22,8 @@ Days = Annotated[NonNegative, Field(le=3650)]
 ByYear = dict[Year, Number]
 Macrs = Literal["macrs_3", "macrs_5", "macrs_7", "macrs_10", "macrs_15", "macrs_20"]
 
-STAND_IN_CAPEX_PER_WP = 1.0
-STAND_IN_PRICE_PER_KWH = 0.10
+PLACEHOLDER_CAPEX_PER_WP = 1.0
+PLACEHOLDER_PRICE_PER_KWH = 0.10
 DEFAULT_OM_PCT_OF_CAPEX = 1.5
 MACRS_BASIS_REDUCTION_PCT = 50.0
 _ROUNDING_PCT = 0.101
@@ -56,7 +56,7 @@ class Replacement(Block):
     year: Year
     """Paid at the end of this year."""
     cost: NonNegative
-    """In year-0 money."""
+    """In real terms."""
 
 
 class Contract(Block):
@@ -97,11 +97,12 @@ class Debt(Block):
     term_years: Year
     """Years to repay."""
     sculpted_dscr: Dscr | None = None
-    """Each payment is the healthy plant's cash before tax over this. All cases have that loan."""
+    """Each payment is the healthy plant's CFADS before tax over this. All cases have that loan."""
     covenant_dscr: Dscr | None = None
     """A year with a DSCR below this is a breach."""
     save_for_replacements: bool = False
-    """Put money by each year for the replacements within the term, which evens out the DSCR."""
+    """Pay into a maintenance reserve each year for the replacements within the term, which evens
+    out the DSCR."""
 
     @model_validator(mode="after")
     def _is_sized_one_way(self) -> Self:
@@ -123,15 +124,15 @@ class Tax(Block):
     rate_pct: SharePct
     """Tax on each year's profit."""
     depreciation_years: Year = 20
-    """The capex is written off in equal parts over these years, unless `depreciation` is given."""
+    """The capex is depreciated in equal parts over these years, unless `depreciation` is given."""
     depreciation: Macrs | Annotated[list[SharePct], Field(max_length=MAX_YEARS)] | None = None
-    """A MACRS class, or the percentage written off in each year from 1."""
+    """A MACRS class, or the percentage depreciated in each year from 1."""
     losses: Literal["carried_forward", "refunded"] = "carried_forward"
     """`refunded` sets a loss against the owner's other income at once, as SAM does."""
     credit_pct_of_capex: SharePct = 0
     """An investment tax credit, received at the end of year 1."""
     basis_reduction_pct: SharePct | None = None
-    """The share of that credit by which the capex to be written off is reduced. By default 0, or
+    """The share of that credit by which the capex to be depreciated is reduced. By default 0, or
     50 with a MACRS class, as in SAM."""
     credit_per_kwh: NonNegative = 0
     """A production tax credit, on each kWh that is used or sold."""
@@ -169,7 +170,7 @@ class Tax(Block):
             return None
         return (
             f"`depreciation` adds up to {total:g} %, not 100 %. "
-            "Give the percentage written off in each year, as in [40, 30, 30]."
+            "Give the percentage depreciated in each year, as in [40, 30, 30]."
         )
 
     def _credit_fault(self) -> str | None:
@@ -184,14 +185,14 @@ class Tax(Block):
 
 
 class Insurance(Block):
-    """A policy that pays for mending what an event breaks. Amounts are in year-0 money."""
+    """A policy that pays for repairing what an event breaks. Amounts are in real terms."""
 
     deductible: NonNegative = 0
     """The owner's part of the repairs, each time that an event comes."""
     limit: NonNegative | None = None
     """The most that is paid each time, for repairs and lost revenue together."""
     lost_revenue: bool = False
-    """It also pays the revenue lost until the damage is mended."""
+    """It also pays the revenue lost until the damage is repaired."""
     waiting_days: Days = 30
     """The first days after an event, whose lost revenue is not paid."""
     indemnity_days: Days = 365
@@ -214,7 +215,7 @@ class Finance(Block):
     currency: Text = "USD"
     """A label; nothing is converted."""
     capex: NonNegative | dict[Text, NonNegative | CapexItem] | None = None
-    """A total, or named lines. If left out, 1 per Wp stands in, with a warning."""
+    """A total, or named lines. If left out, 1 per Wp is a placeholder, with a warning."""
     om_pct_of_capex: SharePct | None = None
     """Yearly O&M as a share of capex. 1.5 if no O&M is given in any form."""
     om_per_kwp_year: NonNegative | None = None
@@ -229,7 +230,7 @@ class Finance(Block):
     """What the insurer pays after an event."""
     price_per_kwh: Number | Text | TableFile | ByYear | None = None
     """What a kWh that no contract takes earns or, if used on site, saves: a price, the price from
-    each year on, or a file of hourly or yearly prices. If left out, 0.10 stands in, with a
+    each year on, or a file of hourly or yearly prices. If left out, 0.10 is a placeholder, with a
     warning."""
     export_price_per_kwh: Number | Text | TableFile | ByYear | None = None
     """The same for a kWh not used on site. By default `price_per_kwh`."""
@@ -242,7 +243,7 @@ class Finance(Block):
     load: Text | TableFile | None = None
     """A file of the site's hourly or 15-minute demand."""
     price_escalation_pct: RatePct | None = None
-    """Yearly nominal rise of the price; 0 if it is in each year's money. By default inflation."""
+    """Yearly nominal rise of the price; 0 if it is in nominal terms. By default inflation."""
     export_price_escalation_pct: RatePct | None = None
     """The same for the export price. By default as the price."""
     nominal_discount_rate_pct: RatePct = 8

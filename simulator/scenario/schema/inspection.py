@@ -33,7 +33,7 @@ class Inspection(TableFile):
     ) = None
     """On the modules during the survey, for rows that give none. By default 1000."""
     temp_cell_c: Annotated[Number, Field(ge=-40, le=100)] = 25
-    """Of the sound modules during the survey."""
+    """Of the healthy modules during the survey."""
     unsafe_delta_t_k: Positive = UNSAFE_DELTA_T_K
     """A module with a part that is more than this much hotter, at 1000 W/m², is a safety fault.
     Unless it is given here, the limit under `repair` holds."""

@@ -1,4 +1,5 @@
-"""The plant's ageing, and the measurements that a scenario takes it from or is held against."""
+"""The plant's degradation, and the measurements that a scenario takes it from or is held
+against."""
 
 from typing import Annotated, Literal
 

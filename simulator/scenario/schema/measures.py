@@ -17,13 +17,13 @@ class Measure(Block):
     year: Year
     """When it is done."""
     cost: NonNegative = 0
-    """In year-0 money. With `replace`, it is added to the prices under `repair`."""
+    """In real terms. With `replace`, it is added to the prices under `repair`."""
     defect: Text | None = None
     """The name or type of the defect that it acts on. Alone, this halts the defect's growth."""
     recover_pct: SharePct | None = None
     """The share won back of the loss reached by the year before. It then grows no further."""
     replace: bool = False
-    """Mends all that have the defect by then, by the cheapest remedy, as a repair plan would."""
+    """Repairs all that have the defect by then, by the cheapest remedy, as a repair plan would."""
     isolate: Literal["module", "string"] | None = None
     """Makes safe all that have the defect by then, until they are repaired: each `module` is
     bridged out, or each `string` is switched off. Each takes the labour of one fix."""

@@ -29,7 +29,7 @@ class InspectionCosts(Block):
 
 
 class Repair(Block):
-    """Costs are per module, in year-0 money. The defaults are in US dollars."""
+    """Costs are per module, in real terms. The defaults are in US dollars."""
 
     detection_cost: NonNegative = 0
     """Finding one faulty module."""
@@ -53,25 +53,26 @@ class Repair(Block):
     """Parts to reconnect a string or a module. Unless it is given, a string takes labour alone and
     an offline module can only be replaced."""
     inverter_cost: NonNegative | None = None
-    """Parts to mend one inverter. Unless it is given, this and the next three take labour alone."""
+    """Parts to repair one inverter. Unless it is given, this and the next three take labour
+    alone."""
     combiner_cost: NonNegative | None = None
-    """Parts to mend one combiner box."""
+    """Parts to repair one combiner box."""
     tracker_cost: NonNegative | None = None
-    """Parts to mend one tracker."""
+    """Parts to repair one tracker."""
     insulation_cost: NonNegative | None = None
-    """Finding and mending the insulation faults of one inverter."""
+    """Finding and repairing the insulation faults of one inverter."""
     hours_to_move: NonNegative | None = None
-    """Work to swap a weak module with a sound one. Unless it is given, none are regrouped."""
+    """Work to swap a weak module with a healthy one. Unless it is given, none are regrouped."""
     shutdown_hours: Annotated[NonNegative, Field(le=100)] = 0
     """Hours of daylight for which a string is switched off, for each module that is worked on."""
     unsafe_delta_t_k: Positive = UNSAFE_DELTA_T_K
     """A simulated cell that runs more than this much hotter than the rest, in full sun, is a safety
     fault. It is also the default for an `inspection`."""
     warranty_until_year: Year | None = None
-    """The last year in which the maker pays for a faulty module. Broken glass, cracks and
+    """The last year in which the manufacturer pays for a faulty module. Broken glass, cracks and
     connectors are not covered."""
     warranty_cover_pct: SharePct = 100
-    """The share of `module_cost` that the maker pays until then."""
+    """The share of `module_cost` that the manufacturer pays until then."""
     budget: NonNegative | None = None
     """The most that a whole repair plan may cost. Safety work is done even if it costs more."""
     inspection_cost: InspectionCosts = InspectionCosts()

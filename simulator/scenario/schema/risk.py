@@ -28,7 +28,7 @@ class Arrival(Block):
     """Each module at risk gets the defect at most once. Give the rate, or the two Weibull keys."""
 
     modules_pct_per_year: SharePct | None = None
-    """The chance in each year that a module (or string) which is still sound gets it."""
+    """The chance in each year that a module (or string) which is still healthy gets it."""
     weibull_scale_years: Annotated[Number, Field(ge=0.1)] | None = None
     """The age by which 63.2 % have it."""
     weibull_shape: Annotated[Number, Field(ge=0.1, le=50)] | None = None
@@ -69,13 +69,13 @@ class Risk(Block):
     vary: list[Source] = Field(default=list(get_args(Source)))
     """What is drawn. By default all of these; `[]` switches all uncertainty off."""
     yield_sigma_pct: SigmaPct = 7.8
-    """Of the long-term yield, drawn once for a lifetime. The default is Thevenard and Pelland's
+    """Of the long-term yield, drawn once for each run. The default is Thevenard and Pelland's
     8.7 % for a first year, less their weather."""
     weather_sigma_pct: SigmaPct = 3.9
     """Of one year's yield, drawn for each year. The default is Thevenard and Pelland's."""
     ageing_sigma_pct_per_year: Annotated[Percent, Field(ge=0, le=10)] | None = None
-    """Of the ageing rate. By default a measurement's own, a quarter of a published range, or else
-    half the rate."""
+    """Of the degradation rate. By default a measurement's own, a quarter of a published range, or
+    else half the rate."""
     price_sigma_pct: SigmaPct | None = None
-    """Of all prices but the contracts', drawn once for a lifetime. By default 10, or 0 for a single
+    """Of all prices but the contracts', drawn once for each run. By default 10, or 0 for a single
     price with an escalation of 0 and no `contracts`."""

@@ -17,7 +17,7 @@ _SPECK = 1e-9
 
 
 def npv_lost_by_hit(simulation: Simulation, damage: Damage, in_all: float | None) -> Floats:
-    """If nothing is mended. Each fault of equipment has what it adds to those before it. The rest
+    """If nothing is repaired. Each fault of equipment has what it adds to those before it. The rest
     goes to each input by what its circuit loses, and within it by the modules' own losses.
     `in_all` is their sum, if that is known already."""
     life, hits = simulation.lifetime.as_flashed(damage.flashed), damage.hits

@@ -17,7 +17,7 @@ from simulator.circuit.parts import ModuleDamage
 from simulator.defects.faults import Fault
 from simulator.production.hardware import Hardware
 from simulator.production.module_states import Present, module_damage
-from simulator.production.warmth import hot_cell_curve, wide_part_k
+from simulator.production.temperature_rise import hot_cell_curve, wide_part_k
 from simulator.vectors import Floats, Ints
 
 TOLERANCE_K = 0.5

@@ -15,15 +15,15 @@ from simulator.defects.seen import SeenDefect
 from simulator.production.hardware import Hardware
 from simulator.production.lifetime import Lifetime
 from simulator.production.module_states import Present
-from simulator.production.warmth import wide_part_k
+from simulator.production.temperature_rise import wide_part_k
 from simulator.readers.inputs import Inputs
 from simulator.readers.inspection.records import DAMAGE, REPEAT, Anomaly, Findings
 from simulator.scenario.catalogue.mechanisms import Effect
 from simulator.scenario.schema.cases import Defect
 from simulator.scenario.schema.root import Scenario
 from simulator.study.survey.defects import BY_HEAT, BY_LABEL, as_defects
-from simulator.study.survey.doubts import found_twice, survey_doubts
 from simulator.study.survey.severity import Scene, Spot
+from simulator.study.survey.warnings import found_twice, survey_warnings
 
 # Model-labelled. Wind moves U by about a third either way. A camera gives the hottest point, and a
 # shunt or a poor joint that heats only part of a cell needs less heat than a weak cell.
@@ -71,7 +71,7 @@ def _solved(findings: Findings, scenario: Scenario, taken: set[str], life: Lifet
         findings,
         anomalies=anomalies,
         defects=tuple(map(survey.defect, range(len(faults)))),
-        doubts=tuple(survey_doubts(findings.file, damage, hardware, types)),
+        doubts=tuple(survey_warnings(findings.file, damage, hardware, types)),
         is_solved=True,
     )
 

@@ -43,14 +43,14 @@ def test_each_piece_of_equipment_is_one_line_at_its_own_price(tmp_path):
 
 
 @pytest.mark.parametrize(("inverter_cost", "mended"), [(100, [1, 2]), (1e6, [2])])
-def test_modules_are_mended_only_under_an_inverter_that_will_run(tmp_path, inverter_cost, mended):
+def test_modules_are_mended_only_under_an_inverter_that_will_run(tmp_path, inverter_cost, repaired):
     places = [{"inverter": i, "string": s, "module": 1} for i in (1, 2) for s in range(1, 11)]
     defects = [DEAD, {"type": "module_offline", "placement": places}]
     array, repair = {"inverters": 2, "strings_per_mppt": 10}, {"inverter_cost": inverter_cost}
     plan = plan_of(simulation_of(tmp_path, defects, array, repair=repair, **ADDITIVE))
     replaced = plan.work_order[plan.work_order["action"] == "replace_module"]
     assert not plan.is_exact
-    assert sorted(replaced["inverter"]) == sorted(mended * 10)
+    assert sorted(replaced["inverter"]) == sorted(repaired * 10)
 
 
 def test_upkeep_counts_with_and_without_the_plan_and_shares_its_call_out(tmp_path):

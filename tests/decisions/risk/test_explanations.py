@@ -6,7 +6,7 @@ from scipy import stats
 import simulator
 from simulator.decisions.risk.break_even import _first_zero, _narrow_count
 from simulator.decisions.risk.estimate import estimated
-from simulator.decisions.risk.futures import Futures
+from simulator.decisions.risk.variants import Variants
 from simulator.study.simulation import simulate
 from tests import plants
 from tests.decisions.risk.plants import load, risk
@@ -113,9 +113,9 @@ def test_a_large_plants_variant_is_estimated_from_a_few_years():
     ]
     arrays = [plants.array(inverters=1000)]
     inputs = load({"case": defects}, arrays=arrays, yield_study=None, model="circuit", years=20)
-    futures = Futures(simulate(inputs), 0)
-    damage = futures.damages["case"]
-    healthy = futures.appraise(futures.solve(futures.damages["healthy"])).npv
-    quick, full = estimated(futures, damage), futures.solve(damage)
-    lost = [healthy - futures.appraise(solved).npv for solved in (quick, full)]
+    variants = Variants(simulate(inputs), 0)
+    damage = variants.damages["case"]
+    healthy = variants.appraise(variants.solve(variants.damages["healthy"])).npv
+    quick, full = estimated(variants, damage), variants.solve(damage)
+    lost = [healthy - variants.appraise(solved).npv for solved in (quick, full)]
     assert lost[0] == pytest.approx(lost[1], rel=0.03)

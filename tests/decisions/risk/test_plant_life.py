@@ -6,8 +6,8 @@ from scipy import stats
 
 import simulator
 from simulator.decisions.risk import estimate
-from simulator.decisions.risk.futures import Futures
 from simulator.decisions.risk.study import Sampling, study_risk
+from simulator.decisions.risk.variants import Variants
 from simulator.study.simulation import simulate
 from tests import plants
 from tests.decisions.risk.plants import load, risk
@@ -101,13 +101,13 @@ def test_storms_come_by_their_chance_and_the_past_stays():
         "dated": {"events": [storm(year=20)]},
         "like": {"like": "hail"},
     }
-    futures = Futures(simulate(load(cases, ["events"], years=30)), 0)
-    counts = np.array([len(futures.event_years("hail", run)[0]) for run in range(4000)])
+    variants = Variants(simulate(load(cases, ["events"], years=30)), 0)
+    counts = np.array([len(variants.event_years("hail", run)[0]) for run in range(4000)])
     assert (counts > 0).mean() == pytest.approx(0.455, abs=0.02)
     assert (counts > 1).mean() == pytest.approx(stats.binom.sf(1, 30, 0.02), abs=0.015)
-    later = Futures(simulate(load(cases, ["events"], years=30, current_year=10)), 0)
+    later = Variants(simulate(load(cases, ["events"], years=30, current_year=10)), 0)
     for run in range(50):
-        ahead = [year for year in futures.event_years("hail", run)[0] if year >= 10]
+        ahead = [year for year in variants.event_years("hail", run)[0] if year >= 10]
         assert later.event_years("like", run) == later.event_years("hail", run) == [[4, *ahead]]
         assert later.event_years("dated", run) == [[20]]
 

@@ -245,8 +245,8 @@ def test_the_scenarios_reach_the_hard_cases(books):
     totals = [year["cumulative_cash_flow"] for year in healthy("everything", "cash_flows")]
     assert totals[8] > 0 > totals[9]
     assert books.cases["share_on_site"]["mended"]["cash_flows"][6]["warranty_income"] > 0
-    mended = {name: books.cases[name][AWKWARD[0]] for name in ("claims", "deductible_and_claims")}
-    paid = [case["insurance_claims"][0]["paid"] for case in mended.values()]
+    repaired = {name: books.cases[name][AWKWARD[0]] for name in ("claims", "deductible_and_claims")}
+    paid = [case["insurance_claims"][0]["paid"] for case in repaired.values()]
     assert paid[0] == approx(5000) and 0 < paid[1] < 5000  # the limit binds, then the deductible
     assert books.cases["refunds"]["left"]["npv_of_warranty"] > 0
     assert healthy("refunds", "warranty_claim")["modules"] == 100

@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-from simulator.circuit.parts import SOUND
+from simulator.circuit.parts import UNDAMAGED
 from simulator.decisions.risk.yearly_surface import _extent
 from simulator.decisions.run import run_study
 from simulator.defects.loss_ranges import at_quantiles
-from simulator.production.warmth import reversed_cell_k
+from simulator.production.temperature_rise import reversed_cell_k
 from simulator.study.simulation import Simulation, simulate
 from simulator.study.survey import stage
 from tests.decisions.repair.plants import simulation_of
@@ -79,7 +79,7 @@ def test_ngspice_finds_that_heat_in_the_modules_that_a_run_has(tmp_path, module,
     block = {"irradiance_w_m2": light, "temp_cell_c": 45}
     simulation = surveyed(tmp_path, *rows, array=array, block=block, ageing=2)
     hardware, damaged = simulation.hardware.arrays[0], states(simulation, 8)
-    wired = [[damaged.get(8 * s + m, SOUND) for m in range(8)] for s in range(strings)]
+    wired = [[damaged.get(8 * s + m, UNDAMAGED) for m in range(8)] for s in range(strings)]
     parameters = hardware.array.module.diode_parameters(light, 45)[0]
     weak = ["v(s0m0u0h0c0)", "i(Vs0m0u0h0)", "v(s0m1u0h0c0,s0m0u2)", "i(Vs0m1u0h0)"]
     probes = [*weak, "v(s0m4u2,s0m3u2)", "i(Vs0)"]
