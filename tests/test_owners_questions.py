@@ -117,7 +117,7 @@ def test_a_buyer_takes_off_the_missing_power_and_its_mismatch(ask):
     assert share == pytest.approx(1 - power_w.mean() / healthy_w, rel=0.05)
     assert flashed["npv_loss"] == pytest.approx(today(yearly(flashed, "loss_kwh") * 0.09, 7, 9))
     assert flashed["npv_loss"] > flashed["additive_npv_loss"]
-    assert "adds the doubt in the sample, the laboratory," in said
+    assert "excludes uncertainty in the sample, the laboratory," in said
 
 
 def test_the_covenant_is_breached_when_cash_falls_below_its_share_of_the_healthy_plants(ask):

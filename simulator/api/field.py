@@ -20,10 +20,10 @@ from simulator.readers.monitoring.source import read_monitoring
 from simulator.report.document import Document
 from simulator.report.sections.degradation import degradation_document
 from simulator.report.sections.iv import iv_document
+from simulator.scenario.base import Block
 from simulator.scenario.names import suggest
 from simulator.scenario.schema.ageing import Warranty
 from simulator.scenario.schema.arrays import Array, Datasheet
-from simulator.scenario.schema.base import Block
 from simulator.scenario.schema.field import IvOptions, MeasurementOptions, MonitoringOptions
 from simulator.scenario.schema.weather import Site
 

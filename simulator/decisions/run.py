@@ -33,7 +33,7 @@ from simulator.study.performance import equivalent_rate_pct, warranty_breach_yea
 from simulator.study.result import INDICATORS, CaseResult, IvCurve, Study
 from simulator.study.sample_range import sample_range
 from simulator.study.simulation import Simulation
-from simulator.study.survey.table import anomaly_table
+from simulator.study.survey_table import anomaly_table
 from simulator.vectors import Floats
 
 _LOSSES = (

@@ -10,8 +10,8 @@ from simulator.defects.arrival import Refit
 from simulator.defects.faults import Fault
 from simulator.defects.flashed import Flashed
 from simulator.errors import Key
+from simulator.scenario.base import MAX_YEARS
 from simulator.scenario.catalogue.remedies import Remedy
-from simulator.scenario.schema.base import MAX_YEARS
 from simulator.scenario.schema.measures import Measure
 from simulator.vectors import Bools, Floats, Ints
 

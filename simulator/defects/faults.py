@@ -9,6 +9,12 @@ import numpy as np
 from simulator.conventions import HOURS_PER_YEAR
 from simulator.defects.seen import SeenDefect
 from simulator.errors import Key
+from simulator.scenario.catalogue.defect_types import (
+    COURSE_KEYS,
+    DefectType,
+    InspectionMethod,
+    Pattern,
+)
 from simulator.scenario.catalogue.mechanisms import (
     MECHANISMS,
     Effect,
@@ -20,12 +26,6 @@ from simulator.scenario.catalogue.remedies import REMEDIES, Remedy
 from simulator.scenario.catalogue.types import Types, first_with
 from simulator.scenario.schema.arrays import Tracker
 from simulator.scenario.schema.cases import Defect
-from simulator.scenario.schema.defect_types import (
-    COURSE_KEYS,
-    DefectType,
-    InspectionMethod,
-    Pattern,
-)
 from simulator.vectors import Floats, Ints
 
 # Model-labelled: dew or rain on about a third of mornings, which the sun dries in a few hours.

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from simulator.defects.damage import Damage
 from simulator.defects.faults import Fault
 from simulator.defects.seen import SeenDefect
+from simulator.scenario.catalogue.defect_types import RANGE_KEYS
 from simulator.scenario.catalogue.mechanisms import MECHANISMS, MechanismName
-from simulator.scenario.schema.defect_types import RANGE_KEYS
 
 OWN_MECHANISM_CHANCE = 2 / 3
 """Model-labelled. The catalogue's choice stays the median, and each of two others reaches P90."""

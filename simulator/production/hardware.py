@@ -16,8 +16,8 @@ from simulator.plant.healthy import HealthyArray, HealthyPlant
 from simulator.plant.stuck import stuck_array
 from simulator.production.module_states import steps_of
 from simulator.production.other_light import LikeHours, like_hours
-from simulator.scenario.catalogue.modules import breakdown_voltage_v
 from simulator.scenario.catalogue.types import CatalogueName
+from simulator.scenario.modules import breakdown_voltage_v
 from simulator.vectors import Floats, Ints
 
 

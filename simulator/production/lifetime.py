@@ -18,8 +18,8 @@ from simulator.production.flashed import FlashedArray
 from simulator.production.hardware import Hardware
 from simulator.production.memory import RememberingLife
 from simulator.production.outages import Losses, outage_losses
-from simulator.scenario.catalogue.modules import traits
 from simulator.scenario.catalogue.types import CatalogueName
+from simulator.scenario.modules import traits
 from simulator.scenario.schema.root import Model
 from simulator.vectors import Floats, Ints
 

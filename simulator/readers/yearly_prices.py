@@ -11,7 +11,7 @@ from simulator.readers.hourly_series import CURRENCY, PRICE, check_prices
 from simulator.readers.table.columns.requests import Column
 from simulator.readers.table.notes import Notes
 from simulator.readers.table.reader import read_table
-from simulator.scenario.schema.base import MAX_YEARS
+from simulator.scenario.base import MAX_YEARS
 from simulator.scenario.schema.files import TableOptions
 
 _YEAR = Column(

@@ -49,7 +49,7 @@ def rows(document, title):
 def test_the_findings_give_the_thesis_figures_in_plain_words(thesis):
     main, sure, pays, advice, healthy = map(plain, thesis.findings)
     assert main.startswith('The case "delamination" takes about 639 USD off')
-    assert sure.startswith("How sure: Its losses are taken as given.")
+    assert sure.startswith("Uncertainty: The loss rates are assumptions")
     assert pays == "Who pays: The owner. The scenario gives no warranty or insurance."
     assert advice.startswith("What to do: Leave the delamination: repairing at once would take")
     assert "and win back 639," in advice

@@ -1,4 +1,4 @@
-"""The first page says what the maker and the insurer pay, and what is left unclaimed."""
+"""The first page says what the manufacturer and the insurer pay, and what is left unclaimed."""
 
 import pytest
 
@@ -18,14 +18,15 @@ def said(folder, case, **keys):
 @pytest.mark.parametrize("ageing", [0, 2.5])
 def test_faulty_modules_are_told_apart_from_those_that_ageing_fails(tmp_path, ageing):
     assert said(tmp_path, [WEAK], ageing=ageing) == (
-        "The owner. 4 modules could be claimed from the maker, from year 1, for up to 400 USD."
+        "The owner. 4 modules could be claimed from the manufacturer, from year 1, for up to 400 "
+        "USD."
     )
 
 
 def test_the_insurer_pays_only_for_what_is_mended(tmp_path):
     finance = {"insurance": {"deductible": 500}, "nominal_discount_rate_pct": 0}
     left = said(tmp_path, {"events": [{"year": 3, "defects": [GLASS]}]}, finance=finance)
-    assert left == "The owner. The insurer would pay 1,000 USD if the damage were mended."
+    assert left == "The owner. The insurer would pay 1,000 USD if the damage were repaired."
     storm = {"year": 3, "defects": [GLASS | {"mended_after_days": 10}]}
     assert "the insurer pays 1,000, and the owner" in said(
         tmp_path, {"events": [storm]}, finance=finance

@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 import simulator
+from simulator.scenario.catalogue.defect_types import RANGE_KEYS
 from simulator.scenario.catalogue.mechanisms import MECHANISMS
 from simulator.scenario.catalogue.types import built_in_types
-from simulator.scenario.schema.defect_types import RANGE_KEYS
 from tests import plants
 
 FIELD = built_in_types("field")

@@ -68,7 +68,7 @@ def test_flash_tests_of_the_first_year_give_no_rate(tmp_path):
     path.write_text("Module,Pmax (W)\nA,243\nB,245\n")
     result = plants.run(model="additive", ageing={"file": str(path), "age_years": 0.5})
     assert plants.data(result)["ageing_pct_per_year"] == 0.5
-    assert any("no ageing yet" in warning for warning in result.warnings)
+    assert any("no degradation yet" in warning for warning in result.warnings)
 
 
 def summary(result):

@@ -89,4 +89,4 @@ def test_a_survey_cannot_find_more_than_it_covered(tmp_path):
 
 def test_none_found_is_not_told_as_paid_for(tmp_path):
     simulator.run(sampled({"none": [(0, 80)]})).to_html(tmp_path / "page.html")
-    assert "found nothing to mend" in (tmp_path / "page.html").read_text(encoding="utf-8")
+    assert "found nothing to repair" in (tmp_path / "page.html").read_text(encoding="utf-8")

@@ -14,7 +14,7 @@ from simulator.decisions.repair.watch import Watch
 from simulator.defects.damage import NEVER
 from simulator.economics.appraisal import Appraisal
 from simulator.maintenance.entries import left_to_pay
-from simulator.scenario.schema.defect_types import ALWAYS_ON, InspectionMethod
+from simulator.scenario.catalogue.defect_types import ALWAYS_ON, InspectionMethod
 from simulator.vectors import Bools
 
 METHODS: tuple[InspectionMethod, ...] = get_args(InspectionMethod)

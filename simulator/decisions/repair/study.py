@@ -20,7 +20,7 @@ from simulator.scenario.schema.root import Model
 from simulator.study.hazards import case_warnings
 from simulator.study.options import measure_warnings
 from simulator.study.simulation import Simulation
-from simulator.study.survey.table import anomaly_table
+from simulator.study.survey_table import anomaly_table
 
 _STEPS_PER_CASE = 100
 

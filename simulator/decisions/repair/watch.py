@@ -7,7 +7,7 @@ import numpy as np
 from simulator.defects.damage import NEVER, Damage
 from simulator.defects.faults import Fault
 from simulator.defects.layout import Layout
-from simulator.scenario.schema.defect_types import InspectionMethod
+from simulator.scenario.catalogue.defect_types import InspectionMethod
 from simulator.vectors import Floats, Ints
 
 

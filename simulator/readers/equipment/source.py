@@ -9,7 +9,7 @@ from simulator.readers.equipment.cec import cec_inverter, cec_module
 from simulator.readers.equipment.ond import read_ond
 from simulator.readers.equipment.pan import read_pan
 from simulator.readers.equipment.records import CellLayout, Equipment, InverterData, ModuleData
-from simulator.scenario.catalogue.modules import back_contact_v
+from simulator.scenario.modules import back_contact_v
 from simulator.scenario.schema.arrays import Array, Datasheet, InverterSpec, parallel_cell_strings
 
 DEFAULT_BYPASS_DIODES = 3

@@ -20,6 +20,7 @@ from simulator.readers.scenario_file.scalars import (
 )
 from simulator.readers.scenario_file.shape import PATH
 from simulator.readers.scenario_file.tree import Node
+from simulator.scenario.base import Block
 from simulator.scenario.names import nearest_names, suggest
 from simulator.scenario.notation.shorthand import EXTENDS, FORMER_KEYS, SWITCHES, has_extension
 from simulator.scenario.notation.value_forms import (
@@ -30,7 +31,6 @@ from simulator.scenario.notation.value_forms import (
     meaning_of,
     required_keys,
 )
-from simulator.scenario.schema.base import Block
 from simulator.scenario.schema.limits import MAX_PROBLEMS
 from simulator.scenario.schema.root import Scenario
 

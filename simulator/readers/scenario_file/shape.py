@@ -10,6 +10,7 @@ from dataclasses import replace
 from simulator.readers.scenario_file.paths import is_folder
 from simulator.readers.scenario_file.scalars import FLAGS, is_number, starts_as_number
 from simulator.readers.scenario_file.tree import Node
+from simulator.scenario.base import Block
 from simulator.scenario.names import nearest_names
 from simulator.scenario.notation.shorthand import (
     FORMER_KEYS,
@@ -20,7 +21,6 @@ from simulator.scenario.notation.shorthand import (
 )
 from simulator.scenario.notation.value_forms import Form, fields_of
 from simulator.scenario.schema.ageing import MEASURED_RATES
-from simulator.scenario.schema.base import Block
 from simulator.scenario.schema.measured import Ageing
 
 PATH = Form("text")

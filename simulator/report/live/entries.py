@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from simulator.scenario.schema.base import MAX_YEARS
+from simulator.scenario.base import MAX_YEARS
 
 ANY = (-1e15, 1e15)
 NOT_NEGATIVE = (0.0, 1e15)

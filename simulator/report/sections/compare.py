@@ -116,7 +116,10 @@ def _own_sections(entrant: Entrant) -> Iterable[Section]:
 def _lettered(part: Part, money: Money) -> Part:
     """A table's title may become the name of a sheet or a file."""
     part = replace(part, show=part.show & ~Show.TERMINAL)
-    return replace(part, title=money.title(part.title)) if isinstance(part, Table) else part
+    if not isinstance(part, Table):
+        return part
+    released = part.released_as and money.title(part.released_as)
+    return replace(part, title=money.title(part.title), released_as=released)
 
 
 def _live_sheets(models: list[Money]) -> LiveSheets:

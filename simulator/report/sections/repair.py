@@ -15,7 +15,7 @@ from simulator.report.sections.repair_tables import RepairTables, method_name, r
 from simulator.report.sections.sources import sources_table
 from simulator.report.sections.study.advice import covenant_change, safety_cost
 from simulator.report.sections.survey import survey_section
-from simulator.scenario.schema.defect_types import ALWAYS_ON
+from simulator.scenario.catalogue.defect_types import ALWAYS_ON
 from simulator.scenario.schema.root import Scenario
 
 _METHOD = {

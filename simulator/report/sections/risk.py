@@ -45,8 +45,8 @@ def risk_document(study: RiskStudy) -> Document:
     ]
     return Document(
         f"{scenario.name}: risk",
-        subtitle=f"{counted(sampling.runs, 'Monte Carlo run')} of each case, seed {sampling.seed}, years "
-        f"{scenario.current_year} to {scenario.years}, {study.model} model.",
+        subtitle=f"{counted(sampling.runs, 'Monte Carlo run')} of each case, seed "
+        f"{sampling.seed}, years {scenario.current_year} to {scenario.years}, {study.model} model.",
         findings=list(_findings(study, tables.cases[0], worst)),
         safety=[f"{c.name}: {flag.message}" for c in tables.cases for flag in c.safety_flags],
         warnings=without_folders(study.warnings),

@@ -22,7 +22,7 @@ from simulator.report.document import (
     XYChart,
 )
 from simulator.report.formatting import format_cell, printable, with_unit
-from simulator.report.live.cached_values import add_cached_values
+from simulator.report.workbook.cached_values import add_cached_values
 from simulator.report.workbook.charts import ChartData, native_chart
 from simulator.report.workbook.contents import Tab, arrange
 from simulator.report.workbook.measure import ends_in_text

@@ -6,10 +6,10 @@ from functools import cache
 from importlib import resources
 from typing import Any, Literal
 
+from simulator.scenario.catalogue.defect_types import COURSE_KEYS, RANGE_KEYS, DefectType
 from simulator.scenario.catalogue.mechanisms import MechanismName
 from simulator.scenario.catalogue.references import REFERENCES
 from simulator.scenario.names import fold, match_name
-from simulator.scenario.schema.defect_types import COURSE_KEYS, RANGE_KEYS, DefectType
 
 CatalogueName = Literal["thesis", "field"]
 Types = Mapping[str, DefectType]

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
+from simulator.scenario.catalogue.defect_types import DefectType
 from simulator.scenario.catalogue.mechanisms import MECHANISMS
-from simulator.scenario.schema.defect_types import DefectType
 
 LOSS_WORDS = {
     "loss_pct": ("Loss", "%"),

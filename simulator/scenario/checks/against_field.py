@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from simulator.errors import Problem
+from simulator.scenario.catalogue.defect_types import COURSE_KEYS, RANGE_KEYS, DefectType
 from simulator.scenario.catalogue.types import built_in_types
 from simulator.scenario.catalogue.wording import default_loss, default_range
-from simulator.scenario.schema.defect_types import COURSE_KEYS, RANGE_KEYS, DefectType
 from simulator.scenario.schema.root import Scenario
 
 

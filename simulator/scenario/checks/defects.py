@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from simulator.errors import Key, Problem
+from simulator.scenario.catalogue.defect_types import COURSE_KEYS, RANGE_KEYS, DefectType
 from simulator.scenario.catalogue.mechanisms import LARGER_PARTS, MECHANISMS, Effect, with_severity
 from simulator.scenario.catalogue.types import built_in_types
 from simulator.scenario.checks.losses import LOSS_KEYS, check_course
 from simulator.scenario.checks.partly_read import PartlyRead
 from simulator.scenario.names import suggest
 from simulator.scenario.schema.cases import Defect, Severity
-from simulator.scenario.schema.defect_types import COURSE_KEYS, RANGE_KEYS, DefectType
 
 COUNT_KEYS = ("modules", "modules_pct", *(f"{part}s" for part in LARGER_PARTS), "cells", "sample")
 

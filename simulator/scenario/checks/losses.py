@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from simulator.errors import Key, Problem
+from simulator.scenario.catalogue.defect_types import COURSE_KEYS, RANGE_KEYS, DefectType
 from simulator.scenario.catalogue.mechanisms import MECHANISMS
 from simulator.scenario.checks.partly_read import PartlyRead
 from simulator.scenario.schema.cases import Defect
-from simulator.scenario.schema.defect_types import COURSE_KEYS, RANGE_KEYS, DefectType
 
 LOSS_KEYS = (*COURSE_KEYS, "max_loss_pct")
 

@@ -5,13 +5,13 @@ import unicodedata
 from dataclasses import replace
 from typing import Any, TypeVar
 
+from simulator.scenario.base import Block
+from simulator.scenario.catalogue.defect_types import COURSE_KEYS, DefectType
 from simulator.scenario.catalogue.types import FIGURES, changeable_types, match_defect_type
 from simulator.scenario.checks.partly_read import PartlyRead
 from simulator.scenario.names import match_name
 from simulator.scenario.schema.ageing import MEASURED_RATES
-from simulator.scenario.schema.base import Block
 from simulator.scenario.schema.cases import Case, Defect, Position
-from simulator.scenario.schema.defect_types import COURSE_KEYS, DefectType
 from simulator.scenario.schema.root import HEALTHY, Scenario
 
 B = TypeVar("B", bound=Block)

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from simulator.errors import Key, Problem
+from simulator.scenario.base import Block
+from simulator.scenario.catalogue.defect_types import DefectType
 from simulator.scenario.schema.ageing import Warranty
 from simulator.scenario.schema.arrays import Bifacial, Datasheet, Losses
-from simulator.scenario.schema.base import Block
 from simulator.scenario.schema.cases import Defect, Severity
-from simulator.scenario.schema.defect_types import DefectType
 from simulator.scenario.schema.finance import (
     PLACEHOLDER_CAPEX_PER_WP,
     PLACEHOLDER_PRICE_PER_KWH,

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from simulator.scenario.base import Block
 from simulator.scenario.catalogue.types import built_in_types
 from simulator.scenario.notation.shorthand import (
     EXTENDS,
@@ -19,7 +20,6 @@ from simulator.scenario.notation.value_forms import (
 )
 from simulator.scenario.schema.ageing import MEASURED_RATES
 from simulator.scenario.schema.arrays import Array
-from simulator.scenario.schema.base import Block
 from simulator.scenario.schema.cases import Defect
 from simulator.scenario.schema.measured import Ageing
 from simulator.scenario.schema.root import Scenario

@@ -2,6 +2,7 @@
 
 import sys
 
+from simulator.scenario.base import Block
 from simulator.scenario.notation.shorthand import (
     ALTERNATIVES,
     EXTENDS,
@@ -15,7 +16,6 @@ from simulator.scenario.notation.value_forms import (
     fields_of,
     meaning_of,
 )
-from simulator.scenario.schema.base import Block
 from simulator.scenario.schema.root import Scenario
 
 COMMAND = "python -m simulator.scenario.notation.reference > docs/scenario-reference.md"

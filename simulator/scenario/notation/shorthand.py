@@ -8,8 +8,8 @@ key may be written as the bare path.
 import re
 from collections.abc import Callable
 
+from simulator.scenario.base import Block
 from simulator.scenario.schema.arrays import Array, Bifacial, Tracker
-from simulator.scenario.schema.base import Block
 from simulator.scenario.schema.cases import Case, Defect
 from simulator.scenario.schema.finance import CapexItem, Debt, Finance, Tax
 from simulator.scenario.schema.measured import Ageing, Measured, Measurement

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
-from simulator.scenario.schema.base import Block
+from simulator.scenario.base import Block
 
 Kind = Literal["block", "mapping", "list", "number", "whole", "flag", "choice", "text"]
 

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from simulator.scenario.schema.base import Block, Percent, SharePct, Year
+from simulator.scenario.base import Block, Percent, SharePct, Year
 
 
 @dataclass(frozen=True)

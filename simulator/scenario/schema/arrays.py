@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
-from simulator.scenario.schema.base import (
+from simulator.scenario.base import (
     Block,
     Count,
     NonNegative,

@@ -4,9 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from simulator.scenario.catalogue.mechanisms import LARGER_PARTS, MechanismName, Target
-from simulator.scenario.schema.arrays import Array
-from simulator.scenario.schema.base import (
+from simulator.scenario.base import (
     Block,
     Count,
     NonNegative,
@@ -17,7 +15,9 @@ from simulator.scenario.schema.base import (
     Text,
     Year,
 )
-from simulator.scenario.schema.defect_types import Pattern, Range
+from simulator.scenario.catalogue.defect_types import Pattern, Range
+from simulator.scenario.catalogue.mechanisms import LARGER_PARTS, MechanismName, Target
+from simulator.scenario.schema.arrays import Array
 from simulator.scenario.schema.flash_tests import FlashTests
 from simulator.scenario.schema.inspection import Inspection
 from simulator.scenario.schema.measures import Measure

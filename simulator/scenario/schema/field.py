@@ -4,9 +4,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field, field_validator
 
+from simulator.scenario.base import Count, Number, Percent, Positive, PositiveCount, Text
 from simulator.scenario.schema.ageing import Warranty
 from simulator.scenario.schema.arrays import Datasheet
-from simulator.scenario.schema.base import Count, Number, Percent, Positive, PositiveCount, Text
 from simulator.scenario.schema.files import TableOptions
 
 

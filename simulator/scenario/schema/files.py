@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from simulator.scenario.schema.base import Block, Text
+from simulator.scenario.base import Block, Text
 
 
 class TableOptions(Block):

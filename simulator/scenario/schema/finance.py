@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from simulator.scenario.schema.base import (
+from simulator.scenario.base import (
     MAX_YEARS,
     Block,
     NonNegative,

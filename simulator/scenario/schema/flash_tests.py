@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from simulator.scenario.schema.base import Percent, PositiveCount, Text, Year
+from simulator.scenario.base import Percent, PositiveCount, Text, Year
 from simulator.scenario.schema.files import TableFile
 
 

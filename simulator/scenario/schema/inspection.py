@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from simulator.scenario.schema.base import Number, Percent, Positive, PositiveCount, Text, Year
+from simulator.scenario.base import Number, Percent, Positive, PositiveCount, Text, Year
 from simulator.scenario.schema.files import TableFile
 from simulator.scenario.schema.repair import UNSAFE_DELTA_T_K
 

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from simulator.scenario.schema.base import Block, Number, Percent, Positive, Text
+from simulator.scenario.base import Block, Number, Percent, Positive, Text
 from simulator.scenario.schema.files import TableOptions
 
 

@@ -4,8 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from simulator.scenario.base import Block, NonNegative, PositiveCount, SharePct, Text, Year
 from simulator.scenario.schema.arrays import Array
-from simulator.scenario.schema.base import Block, NonNegative, PositiveCount, SharePct, Text, Year
 from simulator.scenario.schema.limits import MAX_ARRAYS
 
 

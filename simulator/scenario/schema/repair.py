@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from simulator.scenario.schema.base import Block, NonNegative, Positive, SharePct, Year
+from simulator.scenario.base import Block, NonNegative, Positive, SharePct, Year
 
 UNSAFE_DELTA_T_K = 20
 MODULE_PRICES = ("module_cost", "transport_cost", "labour_cost_per_hour")

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
-from simulator.scenario.schema.base import Block, Count, Number, Percent, PositiveCount, SharePct
+from simulator.scenario.base import Block, Count, Number, Percent, PositiveCount, SharePct
 
 Source = Literal[
     "arrival",

@@ -4,13 +4,13 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from simulator.scenario.base import Block, Text, Year
+from simulator.scenario.catalogue.defect_types import DefectType
 from simulator.scenario.catalogue.mechanisms import MECHANISMS, Mechanism, Target
 from simulator.scenario.catalogue.types import CatalogueName, Types, all_types
 from simulator.scenario.schema.ageing import Warranty
 from simulator.scenario.schema.arrays import Array
-from simulator.scenario.schema.base import Block, Text, Year
 from simulator.scenario.schema.cases import Case, Defect
-from simulator.scenario.schema.defect_types import DefectType
 from simulator.scenario.schema.finance import Finance
 from simulator.scenario.schema.limits import MAX_ARRAYS, MAX_CASES
 from simulator.scenario.schema.measured import Ageing, Measured

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from simulator.scenario.schema.base import Block, Count, NonNegative, Number, Positive, Text
+from simulator.scenario.base import Block, Count, NonNegative, Number, Positive, Text
 from simulator.scenario.schema.files import TableFile, TableOptions
 
 Twelve = Field(min_length=12, max_length=12)

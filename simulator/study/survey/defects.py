@@ -8,11 +8,11 @@ from simulator.defects.seen import SeenDefect
 from simulator.production.hardware import Hardware
 from simulator.readers.inspection.addresses import Addresses
 from simulator.readers.inspection.records import Anomaly
+from simulator.scenario.catalogue.defect_types import DefectType
 from simulator.scenario.catalogue.mechanisms import MECHANISMS
-from simulator.scenario.catalogue.modules import traits
 from simulator.scenario.catalogue.types import Types
+from simulator.scenario.modules import traits
 from simulator.scenario.schema.cases import Defect
-from simulator.scenario.schema.defect_types import DefectType
 
 BY_HEAT, BY_LABEL = "its temperature", "its label's usual temperature"
 BY_TYPE, BY_WIRING = "its type", "the wiring"

@@ -42,7 +42,7 @@ def test_each_piece_of_equipment_is_one_line_at_its_own_price(tmp_path):
     assert result.years["energy_kwh"].tolist() == result.years["healthy_energy_kwh"].tolist()
 
 
-@pytest.mark.parametrize(("inverter_cost", "mended"), [(100, [1, 2]), (1e6, [2])])
+@pytest.mark.parametrize(("inverter_cost", "repaired"), [(100, [1, 2]), (1e6, [2])])
 def test_modules_are_mended_only_under_an_inverter_that_will_run(tmp_path, inverter_cost, repaired):
     places = [{"inverter": i, "string": s, "module": 1} for i in (1, 2) for s in range(1, 11)]
     defects = [DEAD, {"type": "module_offline", "placement": places}]

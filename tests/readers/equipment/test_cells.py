@@ -4,7 +4,7 @@ import pytest
 
 from simulator.plant.module import build_module
 from simulator.readers.equipment.source import load_equipment
-from simulator.scenario.catalogue.modules import breakdown_voltage_v
+from simulator.scenario.modules import breakdown_voltage_v
 from tests.plant.plants import array_of, pan_file
 
 

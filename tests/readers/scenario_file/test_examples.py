@@ -12,12 +12,12 @@ from simulator.errors import InputError
 from simulator.readers.examples import DEFAULT_EXAMPLE, example_paths, example_tables, example_text
 from simulator.readers.inputs import load_inputs
 from simulator.readers.scenario_file.load import read_scenario
+from simulator.scenario.base import MAX_YEARS
 from simulator.scenario.notation.json_schema import json_schema
 from simulator.scenario.notation.reference import COMMAND, reference_page
 from simulator.scenario.notation.shorthand import ALTERNATIVES, FILE_KEYS, bare_keys
 from simulator.scenario.notation.value_forms import blocks_under, meaning_of
 from simulator.scenario.schema import limits
-from simulator.scenario.schema.base import MAX_YEARS
 from simulator.scenario.schema.root import Scenario
 from tests.readers.scenario_file.files import PLANT, ROOT, case_of, write
 

@@ -14,8 +14,8 @@ from simulator.report.formatting import format_number
 from simulator.report.sections.study.common import idle_ageing_keys, idle_finance_keys, short_paths
 from simulator.report.sections.study.labels import label_and_unit
 from simulator.report.sections.study.money import Money
-from simulator.scenario.catalogue.modules import breakdown_voltage_v
 from simulator.scenario.catalogue.types import CatalogueName
+from simulator.scenario.modules import breakdown_voltage_v
 from simulator.scenario.schema.ageing import MEASURED_RATES
 from simulator.scenario.schema.arrays import (
     DEFAULT_BIFACIALITY_PCT,

@@ -10,7 +10,6 @@ from simulator.report.formatting import format_number
 from simulator.report.sections.study.common import CASE, titles
 from simulator.report.sections.study.labels import label_and_unit
 from simulator.scenario.catalogue.mechanisms import LARGER_PARTS, Effect
-from simulator.scenario.catalogue.modules import traits
 from simulator.scenario.catalogue.types import CAVEATS
 from simulator.scenario.catalogue.wording import (
     TRAIT_WORDS,
@@ -18,6 +17,7 @@ from simulator.scenario.catalogue.wording import (
     default_loss,
     default_range,
 )
+from simulator.scenario.modules import traits
 from simulator.study.result import CaseResult, Study
 
 _MOST_IN_WORDS = 4

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from simulator.study.simulation import Simulation
-from simulator.study.survey.money import npv_lost_by_hit
+from simulator.study.survey_losses import npv_lost_by_hit
 
 _FACTS = (
     *("line", "id", "label", "location", "delta_t_k", "year", "treatment", "defect"),

@@ -4,9 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from simulator.scenario.catalogue.mechanisms import MechanismName
-from simulator.scenario.catalogue.remedies import RemedyName
-from simulator.scenario.schema.base import (
+from simulator.scenario.base import (
     Block,
     NonNegative,
     Number,
@@ -15,6 +13,8 @@ from simulator.scenario.schema.base import (
     Text,
     Year,
 )
+from simulator.scenario.catalogue.mechanisms import MechanismName
+from simulator.scenario.catalogue.remedies import RemedyName
 
 Range = Annotated[list[SharePct], Field(min_length=2, max_length=2)]
 Pattern = Literal["spread", "clustered", "random", "string_end"]

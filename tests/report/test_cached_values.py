@@ -6,7 +6,7 @@ from datetime import datetime
 import pytest
 from openpyxl import Workbook, load_workbook
 
-from simulator.report.live.cached_values import add_cached_values
+from simulator.report.workbook.cached_values import add_cached_values
 
 LOOKALIKE = '<c r="A1"><f>1</f><v></v></c>'
 
