@@ -65,6 +65,9 @@ def test_run_promises_no_more_than_the_plan_gains_and_misses_nothing_large(answe
         assert advice["npv_gain"] <= plan["plan_npv_gain"] + CENT
         if advice["action"] == "leave":
             assert -CENT <= plan["plan_npv_gain"] <= 0.01 * abs(case["npv_loss"]) + CENT
+        if not any(job["origin"] == "plan" for job in advice["jobs"]):
+            optional = [line["npv_gain"] for line in plan["actions"] if not line["safety"]]
+            assert max(optional, default=0) <= 0.01 * abs(case["npv_loss"]) + CENT
         if advice["jobs"] == plan["jobs"]:
             assert advice["npv_gain"] == approx(plan["plan_npv_gain"], abs=CENT)
 

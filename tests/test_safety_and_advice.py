@@ -239,3 +239,41 @@ def test_risk_draws_the_mechanism_unless_it_is_settled():
     assert shares == approx([2 / 3, 1 / 6, 1 / 6], abs=0.07)
     bar = result.sensitivities.loc["open", "Mechanism of corrosion"]
     assert result.summary.p99["open", "npv_loss"] == approx(bar.npv_loss_at_high)
+
+
+@pytest.mark.parametrize(("weak", "broken"), [(2010, 0), (200, 1)])
+def test_neither_size_nor_an_unsafe_module_hides_work_that_pays(weak, broken):
+    defects = [{"type": "delamination", "modules": weak, "loss_pct": 25}]
+    defects += [GLASS | {"modules": broken}] * broken
+    array = plants.array(strings_per_mppt=1, inverters=weak)
+    repair = PRICES | {"module_cost": 2000, "hours_to_move": 0.5, "inspect_every_years": []}
+    run, plan, _ = answers(
+        {"case": defects}, arrays=[array], model="circuit", years=3, repair=repair
+    )
+    assert "regroup" in {job["action"] for job in run["case"]["verdict"]["jobs"]}
+    assert run["case"]["verdict"]["npv_gain"] == approx(plan["case"]["plan_npv_gain"])
+
+
+def test_a_part_that_is_already_out_is_not_isolated_again():
+    glass = GLASS | {"modules": {1: 2, 2: 4, 3: 6}, "placement": "clustered"}
+    measures = [{"year": y, "defect": "glass_breakage", "isolate": "string"} for y in (1, 2, 3)]
+    run, _, _ = answers({"case": {"defects": [glass], "measures": measures}})
+    assert work(run["case"]["jobs"]) == [(1, "isolate_string", 1, "measure")]
+
+
+def test_the_insurer_pays_nothing_before_the_storm():
+    old = GLASS | {"placement": [{"module": n} for n in range(1, 20)]}
+    hail = {"year": 4, "defects": [GLASS | {"name": "hail", "placement": [{"module": 20}]}]}
+    keys = {"finance": FLAT | {"insurance": {}}, "repair": PRICES | {"module_cost": 9000}}
+    _, plan, _ = answers({"case": {"defects": [old], "events": [hail]}}, **keys)
+    assert work(plan["case"]["jobs"]) == [(1, "isolate_string", 1, "safety")]
+    assert plan["case"]["insurance_paid"] == 0
+
+
+@pytest.mark.parametrize("dated", [{}, {"year": 3}])
+def test_the_reserve_for_a_storm_follows_the_safety_rule_in_the_storms_year(dated):
+    hail = dated | {"chance_pct_per_year": 4, "defects": [GLASS | {"modules": 2}]}
+    keys = {"risk": {"vary": ["events"]}, "repair": PRICES | {"module_cost": 9000}}
+    result, said = risk_of({"hail": {"events": [hail]}}, 200, **keys)
+    assert result.summary.p75["hail", "maintenance_reserve"] == approx(2 * 30)
+    assert "for years 1 to 10" in said

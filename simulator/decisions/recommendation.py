@@ -5,10 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from simulator.decisions.repair.plan import Plan, Planner
-from simulator.defects.damage import NEVER
 from simulator.defects.faults import Fault
 from simulator.maintenance.bill import PLANNED
-from simulator.maintenance.schedule import Orders, cheapest_in, repairs
+from simulator.maintenance.schedule import Orders, repairs_of_the_rest
 from simulator.study.result import Recommendation
 from simulator.study.simulation import Simulation
 
@@ -31,6 +30,7 @@ def recommendation(simulation: Simulation, case: str) -> Recommendation | None:
         plan.safety_cost,
         plan.isolated_revenue,
         plan.outcome.appraisal.covenant_breach_year,
+        plan.is_rough,
     )
 
 
@@ -52,13 +52,7 @@ def _acted_on(plan: Plan) -> tuple[Fault, ...]:
 
 def _leave(planner: Planner) -> Recommendation | None:
     simulation, (damage, _, written) = planner.simulation, planner.written
-    now, jobs = written.first_year, []
-    for rows, _, own in damage.stages():
-        hits = own.hits.select(own.hits.end == NEVER)
-        years = np.maximum(hits.onset, now)
-        for year in np.intersect1d(years, simulation.years[rows]).tolist():
-            there = hits.select(years == year)
-            jobs += repairs(own.faults, there, year, "plan", cheapest_in(simulation.scenario))
+    jobs = [job for _, _, own in repairs_of_the_rest(damage, simulation.scenario) for job in own]
     if not jobs:
         return None
     held = np.unique(np.concatenate([job.hits.fault for job in jobs])).tolist()

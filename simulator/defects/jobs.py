@@ -13,13 +13,13 @@ from simulator.scenario.catalogue.remedies import ISOLATIONS, REGROUP, SWITCH_OF
 from simulator.vectors import Floats, Ints
 
 
-def carry_out(damage: Damage, job: Job) -> Damage:
+def carry_out(damage: Damage, job: Job, layout: Layout) -> Damage:
     """Logs the job with what it finds to act on. A new module has none of the old one's faults."""
     hits, year = damage.hits, job.year
     if job.remedy in (None, REGROUP):
         return replace(damage, jobs=(*damage.jobs, job))
     if job.remedy in ISOLATIONS:
-        return _isolated(damage, job)
+        return _isolated(damage, job, layout)
     there = hits.present(year) & np.isin(hits.module, job.hits.module, kind="table")
     gone = there.copy()
     gone[there] = np.isin(hits.select(there).keys, job.hits.keys)
@@ -35,7 +35,7 @@ def carry_out(damage: Damage, job: Job) -> Damage:
     return replace(damage, hits=join_hits([hits, *again]), jobs=(*damage.jobs, done))
 
 
-def _isolated(damage: Damage, job: Job) -> Damage:
+def _isolated(damage: Damage, job: Job, layout: Layout) -> Damage:
     """The job may list faults that are yet to come on the parts that it isolates."""
 
     def isolating(hits: Hits, ends: Ints) -> tuple[Hits, Hits]:
@@ -49,7 +49,13 @@ def _isolated(damage: Damage, job: Job) -> Damage:
 
     hits, lasting = isolating(damage.hits, damage.hits.end)
     outages, brief = isolating(damage.outages, while_waiting(damage).end)
-    done = replace(job, hits=join_hits([lasting, brief]))
+    # The crew does nothing for a fault that is yet to come, or on a part that is already out.
+    before = join_hits([damage.hits, while_waiting(damage)])
+    out = before.select((before.isolated <= job.year) & (job.year < before.end))
+    new = join_hits([lasting, brief])
+    is_out = np.isin(layout.string_of(new.module), layout.string_of(out.module[out.by_string > 0]))
+    is_out |= np.isin(new.module, out.module) & (job.remedy is not SWITCH_OFF)
+    done = replace(job, hits=new.select((new.start <= job.year) & ~is_out))
     return replace(damage, hits=hits, outages=outages, jobs=(*damage.jobs, done))
 
 

@@ -44,10 +44,22 @@ class Tariff:
         self._load = None if load is None else np.maximum(load[hour_of_year], 0.0)
         share_pct = finance.self_consumption_pct
         self._export_share = 0.0 if share_pct is None else 1 - share_pct / 100
+        self._hours = np.array(
+            [weight_h * p for p in (1, self._price.hourly, self._export_price.hourly)]
+        )
 
     def sales(self, ac_kw: Floats, years: Ints | None = None) -> Sales:
         """Sell an output of shape [years, hours]. By default its years run from 1."""
         years = np.arange(1, len(ac_kw) + 1) if years is None else years
+        if self._load is None and not self._finance.curtail_at_negative_prices:
+            share, (energy, at_price, at_export_price) = self._export_share, self._hours @ ac_kw.T
+            return Sales(
+                energy,
+                share * energy,
+                (1 - share) * at_price * self._price.level(years),
+                share * at_export_price * self._export_price.level(years),
+                0 * energy,
+            )
         if self._load is None:
             return self._sell(years, ac_kw, ac_kw * self._export_share)
         margin = self._sell(years, ac_kw, np.where(ac_kw > self._load, ac_kw, 0.0))

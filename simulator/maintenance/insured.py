@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from simulator.economics.insurance import payouts
 from simulator.errors import Key
 from simulator.maintenance.bill import Storm, Work, priced
 from simulator.maintenance.laboratory import Laboratory
-from simulator.maintenance.schedule import as_they_come, cheapest_in
+from simulator.maintenance.schedule import repairs_of_the_rest
 from simulator.production.array_life import AdditiveLife
 from simulator.production.lifetime import Lifetime
 from simulator.scenario.schema.finance import Insurance
@@ -74,11 +75,8 @@ def event_key(damage: Damage, storm: Storm) -> Key:
 
 def unrepaired_work(damage: Damage, laboratory: Laboratory) -> Iterator[Work]:
     """What it would take to repair at once the covered damage that the case leaves."""
-    for rows, key, own in damage.stages():
-        covered = own.where(lambda fault: fault.has_insurance_cover)
-        hits = own.hits.select(covered & (own.hits.end == NEVER))
-        hits = hits.select(np.isin(hits.onset, laboratory.life.years[rows]))
-        jobs = as_they_come(own.faults, hits, "plan", cheapest_in(laboratory.scenario))
+    covered = attrgetter("has_insurance_cover")
+    for key, own, jobs in repairs_of_the_rest(damage, laboratory.scenario, covered):
         tester = laboratory.in_era(key)
         yield from priced(jobs, own, tester.life.layout, tester)
 

@@ -75,8 +75,8 @@ def price(
     warranty: Warranty = _UNCLAIMED,
     basis: ClaimBasis | None = None,
 ) -> float:
-    """What the owner pays. `mended` has each fault with its cells or substrings. Without a
-    laboratory's `grounds`, only the product warranty pays."""
+    """What the owner pays. `repaired` has each fault with its cells or substrings. Without a
+    laboratory's `basis`, only the product warranty pays."""
     faults, units = zip(*repaired, strict=True)
     basis = basis or ClaimBasis(any(fault.has_warranty_cover for fault in faults))
     claim = warranty_claim(repair, warranty, year, basis) if remedy.renews_module else 0.0

@@ -64,6 +64,20 @@ def as_they_come(
         yield from repairs(faults, hits.select(hits.onset == year), year, origin, remedy_for)
 
 
+def repairs_of_the_rest(
+    damage: Damage, scenario: Scenario, test: Callable[[Fault], bool] = lambda _: True
+) -> Iterator[tuple[Key, Damage, list[Job]]]:
+    """For each era, jobs that repair as soon as they can such faults as the case leaves."""
+    for rows, key, own in damage.stages():
+        hits = own.hits.select((own.hits.end == NEVER) & own.where(test))
+        years, jobs = np.maximum(hits.onset, scenario.current_year), []
+        for year in np.intersect1d(years, np.arange(1, scenario.years + 1)[rows]).tolist():
+            jobs += repairs(
+                own.faults, hits.select(years == year), year, "plan", cheapest_in(scenario)
+            )
+        yield key, own, jobs
+
+
 def recurring_jobs(damage: Damage, remedy_for: RemedyFor) -> Iterator[Job]:
     for recurring in (recurring for recurring in damage.recurring if recurring.examples):
         fault, example = damage.faults[recurring.fault], recurring.examples[0]
@@ -94,7 +108,7 @@ class Schedule:
         for year, _, key, step in sorted(steps, key=lambda step: step[:2]):
             present, layout = not_twice(eras[-1].damage, year), self.layouts[eras[-1].key]
             if isinstance(step, Job):
-                changed = carry_out(present, step)
+                changed = carry_out(present, step, layout)
             else:
                 if step.arrays:
                     present = repowered(present, step, layout, self.layouts[key], self.chance)
@@ -103,9 +117,10 @@ class Schedule:
             eras[-1] = eras[-1]._replace(damage=changed)
         last = eras[-1].damage
         damage = replace(eras[0].damage, faults=last.faults, eras=tuple(eras[1:]))
-        return damage.in_each_era(lambda own: self._finished(own, last, orders))
+        layouts = (self.layouts[era.key] for era in eras)
+        return damage.in_each_era(lambda own: self._finished(own, last, orders, next(layouts)))
 
-    def _finished(self, damage: Damage, last: Damage, orders: Orders) -> Damage:
+    def _finished(self, damage: Damage, last: Damage, orders: Orders, layout: Layout) -> Damage:
         """Only the last era knows the failures of the whole life."""
         waiting, recurring = dict(orders.waiting), []
         for own, life in zip(damage.recurring, last.recurring, strict=True):
@@ -124,7 +139,9 @@ class Schedule:
             hits = damage.outages.select(damage.outages.fault == index)
             years = np.maximum(hits.onset, self.scenario.current_year)
             for year in np.unique(years).tolist():
-                damage = carry_out(damage, Job(year, "safety", remedy, hits.select(years == year)))
+                damage = carry_out(
+                    damage, Job(year, "safety", remedy, hits.select(years == year)), layout
+                )
         hours = self.scenario.repair.shutdown_hours
         return replace(damage, recurring=tuple(recurring), shutdown_hours=hours)
 
@@ -138,17 +155,17 @@ class Schedule:
         present = hits.select(hits.start <= year)
         if measure.isolate:
             remedy = BRIDGE_OUT if measure.isolate == "module" else SWITCH_OFF
-            damage = carry_out(damage, Job(year, "measure", remedy, present))
-            hits = damage.jobs[-1].hits
+            damage = carry_out(damage, Job(year, "measure", remedy, present), layout)
+            hits = present.select(present.isolated > year)
         elif measure.replace:
             for job in repairs(damage.faults, present, year, "measure", cheapest_in(self.scenario)):
-                damage = carry_out(damage, job)
+                damage = carry_out(damage, job, layout)
             hits = join_hits([job.hits for job in damage.jobs[earlier:]])
             again = self.chance.after_repair(damage.faults, hits, year, layout)
             damage = replace(damage, hits=join_hits([damage.hits, *again]))
         elif chosen:
             damage = _halted(damage, chosen, measure)
-        return carry_out(damage, Job(year, "measure", None, hits, measure=measure))
+        return carry_out(damage, Job(year, "measure", None, hits, measure=measure), layout)
 
 
 def named_by(measure: Measure, faults: Sequence[Fault]) -> list[int]:

@@ -30,7 +30,11 @@ class _PvWatts:
         # Far past its limit the fitted parabola turns down again.
         drawn = np.minimum(p_dc, self.dc_limit_w)
         square, linear, constant = self._parabola
-        return np.asarray((square * drawn + linear) * drawn + constant)
+        output = np.asarray(square * drawn)  # In place, since a search calls this most.
+        output += linear
+        output *= drawn
+        output += constant
+        return output
 
     @cached_property
     def _parabola(self) -> Floats:
@@ -99,8 +103,9 @@ class Inverter:
         """Output [W] for an input [W] at a voltage [V]: clipped, and never negative."""
         power = np.asarray(p_dc, dtype=float)
         voltage = np.asarray(v_dc if self.needs_voltage else self.nominal_v, dtype=float)
-        p_ac = np.minimum(self.conversion(power, voltage), power)
-        return np.asarray(np.clip(p_ac, 0, self.ac_w))
+        p_ac = np.asarray(np.minimum(self.conversion(power, voltage), np.minimum(power, self.ac_w)))
+        np.maximum(p_ac, 0, out=p_ac)
+        return p_ac
 
 
 def build_inverter(

@@ -223,7 +223,7 @@ class CircuitLife(AdditiveLife):
     def at_meter(self, hours: InverterHours) -> InverterLoss:
         voltage = hours.voltage * self._healthy_voltage(hours.rows)
         output = self._inverter_kw(self.healthy_dc_w[hours.rows] * hours.power, voltage)
-        loss = self._healthy_inverter_kw[hours.rows] - output
+        loss = np.subtract(self._healthy_inverter_kw[hours.rows], output, out=output)
         return InverterLoss(hours.rows, hours.inverter_class, loss)
 
     def _dry_losses(self, histories: Histories) -> tuple[Groups, Iterator[InverterLoss]]:
@@ -244,7 +244,9 @@ class CircuitLife(AdditiveLife):
     def _inverter_kw(self, dc_w: Floats, voltage_ratio: Floats | float) -> Floats:
         array = self.hardware.array
         volts = array.v_tracked * self.hardware.string_modules * voltage_ratio
-        return array.inverter.ac_power(dc_w, volts) * (array.ac_factor / 1000)
+        output = array.inverter.ac_power(dc_w, volts)
+        output *= array.ac_factor / 1000
+        return output
 
 
 def add_by_year(total: Floats, loss: InverterLoss, inverters: Groups) -> None:

@@ -83,8 +83,9 @@ def no_losses(years: int) -> dict[str, Floats]:
     return {column: np.zeros(years) for column in _COLUMNS}
 
 
-def diagnose_plant(life: Lifetime, damage: Damage, keep_row: int) -> dict[int, Diagnosis]:
-    """Each damaged array's, on the equipment that `life` has."""
+def diagnose_plant(life: Lifetime, damage: Damage, keep_row: int | None) -> dict[int, Diagnosis]:
+    """Each damaged array's, on the equipment that `life` has. Without a row whose circuit is to be
+    kept, a circuit's loss is not split into its parts."""
     found = {n: diagnose(life.arrays[n], held, keep_row) for n, held in life.histories(damage)}
     lasting = {index: diagnosis.loss_kw for index, diagnosis in found.items()}
     weight_h = life.hardware.plant.weight_h
@@ -95,7 +96,7 @@ def diagnose_plant(life: Lifetime, damage: Damage, keep_row: int) -> dict[int, D
     return found
 
 
-def diagnose(life: AdditiveLife, histories: Histories, keep_row: int) -> Diagnosis:
+def diagnose(life: AdditiveLife, histories: Histories, keep_row: int | None) -> Diagnosis:
     if isinstance(life, CircuitLife):
         return _diagnose_circuit(life, histories, keep_row)
     hardware, array = life.hardware, life.hardware.array
@@ -114,7 +115,7 @@ def diagnose(life: AdditiveLife, histories: Histories, keep_row: int) -> Diagnos
     return found
 
 
-def _diagnose_circuit(life: CircuitLife, histories: Histories, keep_row: int) -> Diagnosis:
+def _diagnose_circuit(life: CircuitLife, histories: Histories, keep_row: int | None) -> Diagnosis:
     hardware, array = life.hardware, life.hardware.array
     wiring = life.wiring(histories)
     yearly, kept = no_losses(len(life.years)), None
@@ -124,8 +125,17 @@ def _diagnose_circuit(life: CircuitLife, histories: Histories, keep_row: int) ->
     shape = len(life.years), len(histories.modules.sizes)
     heat_w, exposed = np.zeros(shape), np.zeros(shape, bool)
     usable_w = np.minimum(life.healthy_dc_w, array.inverter.dc_limit_w)
-    for snapshot, (inputs, solved) in life.solved(wiring, with_modules=True):
+    for snapshot, (inputs, solved) in life.solved(wiring, with_modules=keep_row is not None):
         rows = snapshot.rows
+        yearly["blown_fuses"][rows] = snapshot.blown_fuses
+        heat_w[rows] = wiring.hottest_cells_w(snapshot)
+        exposed[rows] = [
+            [is_unprotected(d, hardware.design) for d in own] for own in snapshot.damage
+        ]
+        if keep_row is None:
+            for hours in inverter_hours(wiring, snapshot, inputs, solved):
+                add_by_year(loss_kw, life.at_meter(hours), wiring.inverters)
+            continue
         kept = (wiring, snapshot) if keep_row in rows else kept
         lost = np.zeros(len(snapshot.circuit.kind))
         lost[inputs] = yearly_loss(solved, UNLIMITED_POWER, module_kwh) * hardware.input_modules
@@ -145,11 +155,6 @@ def _diagnose_circuit(life: CircuitLife, histories: Histories, keep_row: int) ->
             lost_w = usable_w[hours.rows] - used_w
             np.add.at(clipped, hours.rows, lost_w @ hardware.weight_h * sizes)
         yearly["stc_loss_kw"][rows] = _stc_loss_kw(life, wiring, snapshot)
-        yearly["blown_fuses"][rows] = snapshot.blown_fuses
-        heat_w[rows] = wiring.hottest_cells_w(snapshot)
-        exposed[rows] = [
-            [is_unprotected(d, hardware.design) for d in own] for own in snapshot.damage
-        ]
     delta_t_k = np.where(heat_w > 0, reversed_cell_k(hardware, heat_w), 0)
     exposed &= ~wiring.disconnected
     dangers = Dangers(histories.modules, delta_t_k, exposed, list(wiring.blown_strings()))

@@ -131,7 +131,7 @@ def inverter_hours(
                 rows = slice(None) if stop - start == len(chosen) else users[start:stop] - first
                 for ratio, change in zip(ratios, changes, strict=True):
                     ratio[rows] += change[start:stop] @ to_hours
-        power = np.maximum(ratios[0], 0)
+        power = np.maximum(ratios[0], 0, out=ratios[0])
         voltage: Floats | float = 1.0
         if len(quantities) > 1:
             voltage = np.clip(ratios[1] / np.maximum(power, 1e-3), 0.2, 2.0)

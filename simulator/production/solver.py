@@ -66,7 +66,7 @@ class Solver:
         return found
 
     def solution(self, damage: Damage, curve_year: int | None = None) -> Solution:
-        """With the parts of its loss, and what in it is dangerous."""
+        """With what in it is dangerous; and, given a `curve_year`, the parts of its loss."""
         found = self.kept("solution", lambda: self._solve(damage, curve_year), damage)
         if curve_year in (None, found.curve_year):
             return found
@@ -82,7 +82,9 @@ class Solver:
         stages, outputs = [], []
         for rows, key, own in damage.stages():
             life = self.life.in_era(key).as_flashed(own.flashed)
-            found = diagnose_plant(life, as_operated(own, life.layout), (curve_year or 0) - 1)
+            found = diagnose_plant(
+                life, as_operated(own, life.layout), curve_year and curve_year - 1
+            )
             stages.append(Stage(rows, key, life, found))
             outputs.append(life.less([array.loss_kw for array in found.values()])[rows])
         return Solution(stages, np.vstack(outputs), curve_year)

@@ -81,7 +81,8 @@ def ageing_rate(inputs: Inputs) -> AgeingRate:
         if ageing.age_years <= 1:
             typical = MEASURED_RATES[TYPICAL_RATE].rate_pct_per_year
             message = (
-                f"Tests in year 1 show no degradation yet, so {typical:g} %/year is a placeholder."
+                f"Tests in year 1 show no degradation yet, so {typical:g} %/year is used as "
+                "a placeholder."
             )
             remedy = "Give what they show as the array's `lid_pct` and `quality_pct`."
             return AgeingRate(typical, None, (*warnings, Problem(message, remedy, key=("ageing",))))

@@ -64,7 +64,10 @@ def measure_warnings(scenario: Scenario, case: str, damage: Damage) -> Iterator[
             if does == "halts" and any(damage.faults[n].spec.arrival for n in named):
                 continue
             when = "before" if measure.recover_pct else "in"
-            message = f"Nothing has `{measure.defect}` {when} year {year}, so this {does} nothing."
+            nothing = "Nothing in service" if measure.isolate else "Nothing"
+            message = (
+                f"{nothing} has `{measure.defect}` {when} year {year}, so this {does} nothing."
+            )
             yield Problem(message, "Give a year in which the defect is there.", key=(*key, "year"))
         elif not (named or measure.arrays or measure.cost):
             message = f"`{measure.words}` in year {year} acts on nothing, and costs nothing."

@@ -81,6 +81,8 @@ class Recommendation:
     isolated_revenue: float = 0.0
     """What the parts that it isolates would have earned, in real terms."""
     covenant_breach_year: int | None = None
+    is_rough: bool = False
+    """It comes from the quick search, so that `repair` may find a better plan."""
     at_once: tuple[float, float] | None = None
     """The NPV that repairing all that it leaves as soon as it is there would take, and win back."""
 

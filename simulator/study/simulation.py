@@ -99,6 +99,18 @@ class Simulation:
             vars(other).pop(name, None)
         return other
 
+    def with_events_in(self, year: int) -> "Simulation":
+        """With this year for each event that has only a chance."""
+        other, cases = copy(self), dict(self.scenario.cases)
+        for name, case in cases.items():
+            events = [
+                event.model_copy(update={"year": event.year or year}) for event in case.events
+            ]
+            cases[name] = case.model_copy(update={"events": events})
+        other.scenario = self.scenario.model_copy(update={"cases": cases})
+        vars(other).pop("damages", None)
+        return other
+
     @cached_property
     def tariff(self) -> Tariff:
         inputs, hours = self.inputs, (self.plant.hour_of_year, self.plant.weight_h)
@@ -176,7 +188,8 @@ class Simulation:
         scenario, hardware = self.scenario, self.hardware
         with self.inputs.locating():
             if defects is None and event_years is None and tally is expected_totals:
-                damage = self.solver.kept(("placed", case), lambda: self._placed(case))
+                name = "placed", case, str(self.event_years(case))
+                damage = self.solver.kept(name, lambda: self._placed(case))
             else:
                 damage = self._placed(case, defects, tally, event_years)
             measures = scenario.cases[case].measures if with_measures else []

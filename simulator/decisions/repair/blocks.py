@@ -11,6 +11,7 @@ import numpy as np
 from simulator.decisions.repair.groups import Site
 from simulator.decisions.repair.options import Options
 from simulator.decisions.repair.work import pairs_alike
+from simulator.defects.damage import NEVER
 from simulator.vectors import Bools, Floats, Ints
 
 _STATES_OF_PLANT, _STATES_OF_INVERTER, _STATES_OF_BLOCK = 4096, 256, 64
@@ -115,8 +116,15 @@ def _solve(site: Site, parts: list[list[int]], surroundings: list[Ints], ends: I
         stops.append(stops[-1] + states.shape[1])
     chosen = np.concatenate(rows)
     hits = site.hits.select(chosen)
-    hits = hits._replace(end=np.where(np.concatenate(is_own), hits.end, ends[chosen]))
-    values = -site.ledger.worth(site.ledger.losses.of(hits, np.concatenate(variants), stops[-1])).T
+    own, variant, barred = (
+        np.concatenate(is_own),
+        np.concatenate(variants),
+        np.full(stops[-1], NEVER),
+    )
+    # No plan is in a state once a fault in it is overdue, so those years need no solving.
+    np.minimum.at(barred, variant[own], site.due[chosen[own]])
+    hits = hits._replace(end=np.minimum(np.where(own, hits.end, ends[chosen]), barred[variant]))
+    values = -site.ledger.worth(site.ledger.losses.of(hits, variant, stops[-1])).T
     return [
         Block(part, [site.groups[number].options for number in part], table)
         for part, table in zip(parts, np.split(values, stops[1:-1], axis=1), strict=True)

@@ -62,16 +62,17 @@ class Site:
         self.known = np.where(
             self.known > ledger.years[-1], NEVER, self.known.clip(ledger.years[0])
         )
-        self._due = np.maximum(np.where(is_isolated, NEVER, ledger.due[self.origin]), self.known)
-        self._due[self._due >= hits.end] = NEVER
+        self.due = np.maximum(np.where(is_isolated, NEVER, ledger.due[self.origin]), self.known)
+        self.due[self.due >= hits.end] = NEVER
+        """The year by which each hit must be gone."""
         self._members = members_of(Damage(ledger.workshop.damage.faults, hits), ledger.layout)
         self._in_module = ledger.workshop.in_module[self.origin]
         self._modules = ledger.workshop.damage.hits.module[self.origin]
         is_open = (hits.end >= ledger.workshop.horizon(hits)) & (hits.end > ledger.years[0])
-        unmended = is_open | (self._due < NEVER)
+        unmended = is_open | (self.due < NEVER)
         unmended &= np.isin(self._members, self._members[unmended & (self.known < NEVER)])
         forced = self._without_choice(hits, unmended)
-        self.hits = hits._replace(end=np.where(forced, self._due, hits.end))
+        self.hits = hits._replace(end=np.where(forced, self.due, hits.end))
         self.settled = [*done, *self._forced_jobs(np.flatnonzero(forced))]
         """The jobs that every plan has."""
         self.grouped: Bools = unmended & ~forced
@@ -129,7 +130,7 @@ class Site:
             return_counts=True,
         )
         forced = np.zeros(len(unmended), bool)
-        forced[rows] = (sharing[place] == 1) & (self._due[rows] == self.known[rows])
+        forced[rows] = (sharing[place] == 1) & (self.due[rows] == self.known[rows])
         return forced & ~np.isin(self._members, self._members[unmended & ~forced])
 
     def _forced_jobs(self, rows: Ints) -> Iterator[Proposal]:
@@ -157,7 +158,7 @@ class Site:
     def _groups(self) -> Iterator[Group]:
         layout, grouped = self.ledger.layout, np.flatnonzero(self.grouped)
         hits, member = self.hits.select(grouped), self._members[grouped]
-        years = hits.start, self.known[grouped], self._due[grouped]
+        years = hits.start, self.known[grouped], self.due[grouped]
         facts = map(Kind, _failures(hits), *(column.tolist() for column in years))
         members: dict[int, dict[Kind, list[int]]] = defaultdict(dict)
         for row, number, kind in zip(grouped.tolist(), member.tolist(), facts, strict=True):

@@ -87,18 +87,24 @@ class Planner:
 
     def quick(self) -> Plan:
         """A rough plan, unless the full search is as quick, or might find what that one misses."""
-        layout, hits = self.simulation.hardware.layout, self.written.damage.hits
+        damage, layout = self.written.damage, self.simulation.hardware.layout
+        hits = damage.hits
         cohorts = np.unique([hits.fault, hits.onset, layout.string_of(hits.module)], axis=1)
-        if cohorts.shape[1] <= _FEW_COHORTS_IN_STRINGS:
+        has_no_choice = damage.where(lambda fault: bool(fault.hazard)).all()
+        if cohorts.shape[1] <= _FEW_COHORTS_IN_STRINGS or has_no_choice:
             return self.full()
         plan = self.made(lambda brief: best_draft(Ledger(brief)), is_rough=True)
-        if any(item.origin == "safety" for item in plan.work):
+        origins, gains = (
+            {item.origin for item in plan.work},
+            plan.npv > self.written.appraisal.npv + ROUNDING,
+        )
+        if "plan" in origins and gains:
             return plan
-        if plan.npv > self.written.appraisal.npv + ROUNDING:
-            return plan
-        if len(hits.module) <= SMALL_PLANT_HITS and (plan.work or any(map(_may_pay, plan.drafts))):
+        if "safety" in origins and len(hits.module) > SMALL_PLANT_HITS:
+            return plan  # The recommendation says that a full search may find more.
+        if "plan" in origins or any(map(_may_pay, plan.drafts)):
             return self.full()
-        return Plan([replace(draft, jobs=[]) for draft in plan.drafts], self.written)
+        return plan
 
     def full(self, report: Callable[[float], None] = lambda _: None) -> Plan:
         plan = self.made(lambda brief: best_draft(Ledger(brief), report))
@@ -154,7 +160,8 @@ class Planner:
 
 
 def _may_pay(draft: Draft) -> bool:
-    """Whether any repair would, if every fault caused as much mismatch as in the worst string."""
+    """Whether any optional repair would, if every fault caused as much mismatch as in the worst
+    string."""
     ledger = Ledger(draft.ledger.brief)
     losses, hits = ledger.losses, ledger.workshop.damage.hits
     assert isinstance(losses, RoughLosses)
@@ -164,7 +171,8 @@ def _may_pay(draft: Draft) -> bool:
     hopeful = Outlook(
         ledger, Watch(tuple(ledger.years.tolist())), insured_share=ledger.cover.applies
     )
-    return bool(best_jobs(Site(hopeful, [], hits.onset), thorough=False)[0])
+    jobs, _ = best_jobs(Site(hopeful, [], hits.onset), thorough=False)
+    return not all(map(ledger.reasons_for, jobs))
 
 
 def _in_detail(draft: Draft) -> Draft:

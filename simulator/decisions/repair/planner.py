@@ -74,14 +74,18 @@ def best_draft(ledger: Ledger, report: Callable[[float], None] = lambda _: None)
 
 def draft_watching(ledger: Ledger, watch: Watch, best: Draft) -> Draft:
     """For an owner who can repair only what is found. It keeps those of the best plan's
-    regroupings whose modules are known in time, and isolates only if that plan does."""
+    regroupings whose modules are known in time, and isolates only from the year in which that plan
+    first does, at a cautious estimate of the mismatch."""
     outlook, known = Outlook(ledger, watch), watch.found(ledger.workshop.damage, ledger.layout)
     is_same = ledger.brief is best.ledger.brief
     moves = [j for j in best.jobs if is_same and j.targets and known[list(j.rows)].max() <= j.year]
     jobs, _ = best_jobs(Site(outlook, moves, known), thorough=False)
     jobs, _ = _with_insurance(jobs, outlook, moves, known)
-    if any(job.remedy in ISOLATIONS for job in best.jobs):
-        jobs = _with_isolation(jobs, outlook, moves, known)
+    if years := [job.year for job in best.jobs if job.remedy in ISOLATIONS]:
+        early = [job for job in jobs if job.year < min(years) or job.targets]
+        late = [job for job in jobs if job.year >= min(years) and not job.targets]
+        for new, old in isolations(ledger, late, known, MISMATCH[1:2]):
+            jobs = [*early, *new, *(job for job in late if job not in old)]
     return _with_renewals(Draft(jobs, ledger, known), outlook, is_best=False)
 
 

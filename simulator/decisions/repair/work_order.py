@@ -13,7 +13,7 @@ from simulator.decisions.repair.gains import exact_gains, gains
 from simulator.decisions.repair.groups import members_of
 from simulator.decisions.repair.ledger import Ledger
 from simulator.decisions.repair.plan import Plan, Planner
-from simulator.decisions.repair.planner import Draft
+from simulator.decisions.repair.planner import SMALL_PLANT_HITS, Draft
 from simulator.decisions.repair.renewal import comes_again
 from simulator.decisions.repair.work import Proposal
 from simulator.defects.damage import NEVER, Damage
@@ -99,11 +99,16 @@ class _WorkOrder:
     def lines(self) -> list[dict[str, Any]]:
         """A row for the like modules of one string, or for one larger part. A regrouping has a row
         for each swap, and shares its gain equally among them."""
-        lines, apart = [], gains(self.ledger, self.jobs, [[job] for job in self.jobs])
-        gained = dict(zip(self.jobs, apart.tolist(), strict=True))
+        lines, gained = [], dict.fromkeys(self.jobs, 0.0)
+        own = [job for job in self.jobs if not any(comes_again(self._faults[r]) for r in job.rows)]
+        if len(own) > SMALL_PLANT_HITS:  # Later safety work is done whatever it gains.
+            now = self.ledger.years[0]
+            own = [job for job in own if job.year == now or not self.ledger.reasons_for(job)]
+        apart = dict(zip(own, gains(self.ledger, self.jobs, [[job] for job in own]), strict=True))
+        gained |= apart
         for part, gain in self._actions:
             # Nobody knows which parts will fail again, nor which job a claim or a tax falls on.
-            is_shared = any(comes_again(self._faults[row]) for row in part[0].rows)
+            is_shared = part[0] not in apart
             if is_shared or (not self.ledger.is_linear and min(map(gained.__getitem__, part)) < 0):
                 modules = sum(len(job.modules) for job in part)
                 gained |= {job: gain * len(job.modules) / modules for job in part}

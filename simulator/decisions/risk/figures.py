@@ -61,7 +61,7 @@ def figures_of(
         "repairs_due_now": bill.due_now,
         "repairs_to_come": bill.yearly.sum(),
         "reserve_per_year": bill.reserve_per_year,
-        "maintenance_reserve": work.reserve(ledger.failures, bill, healthy_npv - npv).sum(),
+        "maintenance_reserve": work.reserve(ledger.failures, bill).sum(),
         "repairs_in_npv": ledger.amounts.repairs[appraisal.first_year - 1 :].sum(),
         "npv_gain": npv - baseline_npv,
         "availability_pct": ledger.availability_pct,
@@ -99,11 +99,10 @@ def value_runs(
         figures = np.array(
             list(map(figures_of, valued, books, repeat(work[case]), healthy_npvs, others))
         )
-        losses = zip(books, figures[:, list(HIGH_IS_GOOD).index("npv_loss")], strict=True)
         samples[case] = Sample(
             figures,
             np.array([appraisal.project.energy_kwh[1:] for appraisal in valued]),
             np.array([ledger.bill.yearly for ledger in books]),
-            np.array([work[case].reserve(book.failures, book.bill, lost) for book, lost in losses]),
+            np.array([work[case].reserve(book.failures, book.bill) for book in books]),
         )
     return samples

@@ -64,5 +64,5 @@ def _ledger(
         float(available[simulation.scenario.current_year - 1 :].mean()),
         int(defective_modules(last, simulation.years[-1:])[0]),
         time_out(damage),
-        failures_of(damage),
+        failures_of(damage, simulation.scenario),
     )

@@ -12,7 +12,7 @@ import numpy as np
 from simulator.decisions.recommendation import recommendation
 from simulator.decisions.risk.variants import Option, Variants
 from simulator.defects.arrival import expected_totals, renewals_of
-from simulator.defects.damage import NEVER, Damage, Hits
+from simulator.defects.damage import NEVER, NO_DAMAGE, Damage, Hits
 from simulator.defects.faults import Fault
 from simulator.defects.layout import Layout
 from simulator.defects.new_parts import is_new
@@ -20,6 +20,7 @@ from simulator.maintenance.bill import Work, expected_work, priced, visits
 from simulator.maintenance.entries import CALL_OUT
 from simulator.maintenance.schedule import cheapest_in, repairs
 from simulator.scenario.catalogue.mechanisms import Target
+from simulator.scenario.schema.root import Scenario
 from simulator.vectors import Bools, Floats, Ints
 
 
@@ -38,48 +39,62 @@ class RepairBill(NamedTuple):
 
 
 class Recommended(NamedTuple):
-    """What the recommended work of the deterministic run costs."""
+    """What the recommended work of the deterministic run costs. Tables are [fault, year from the
+    current one]."""
 
-    by_fault: Floats
-    """[fault, year from the current one], with a share of the year's call-out."""
+    costs: Floats
+    """With a share of the year's call-out."""
     failures: Floats
-    """Of each fault, in that run."""
-    is_unsafe: Bools
+    comes_with_storm: Bools
+    """For each fault, whether an event that is drawn brings it, and so dates its work."""
 
-    def reserve(self, failures: Floats, bill: RepairBill, npv_loss: float) -> Floats:
+    def reserve(self, failures: Floats, bill: RepairBill) -> Floats:
         """By year, in a run that has these failures: each fault's work grows with their number.
-        Faults that the deterministic run lacks are repaired as they come, if they are unsafe, or
-        if that costs less than the NPV that the run loses."""
-        is_known = self.failures > 0
-        scale = np.divide(failures, self.failures, out=0 * failures, where=is_known)
-        pays = bill.by_fault[~is_known & ~self.is_unsafe].sum() < npv_loss
-        return np.asarray(
-            scale @ self.by_fault + (~is_known & (self.is_unsafe | pays)) @ bill.by_fault
-        )
+        A fault that is too rare for the deterministic run is repaired as it comes."""
+        known = self.failures.sum(axis=1, keepdims=True)
+        shares = failures / np.maximum(known, 1e-30)
+        later = shares * self.costs.sum(axis=1, keepdims=True)
+        as_planned = shares.sum(axis=1, keepdims=True) * self.costs
+        costs = np.where(self.comes_with_storm[:, None], later, as_planned)
+        return np.asarray(np.where(known > 0, costs, bill.by_fault).sum(axis=0))
 
 
 def recommended(case: str, variants: Variants) -> Recommended:
-    scenario, damage = variants.simulation.scenario, variants.damages[case]
-    found = recommendation(variants.simulation, case)
-    costs = _by_fault(variants, damage, found.work if found else ())
+    """An event that is drawn, but has no year, is weighed as if it came halfway."""
+    simulation, scenario, events = (
+        variants.simulation,
+        variants.simulation.scenario,
+        variants.events(case),
+    )
+    is_drawn = [variants.draws_events(case) and bool(e.chance_pct_per_year) for e in events]
+    if any(is_drawn) and not all(event.year for event in events):
+        simulation = simulation.with_events_in((scenario.current_year + scenario.years) // 2)
+    damage, found = simulation.damages.get(case, NO_DAMAGE), recommendation(simulation, case)
+    costs, failures = (
+        _by_fault(variants, damage, found.work if found else ()),
+        failures_of(damage, scenario),
+    )
     for entry in found.entries if found else ():
         if entry.action == CALL_OUT:
             column = costs[:, entry.year - scenario.current_year]
-            shares = np.abs(column) if column.any() else 1.0 * (failures_of(damage) > 0)
+            shares = np.abs(column) if column.any() else failures.sum(axis=1)
             column += entry.cost * shares / shares.sum()
-    is_unsafe = np.array([bool(fault.hazard) for fault in damage.faults], bool)
-    return Recommended(costs, failures_of(damage), is_unsafe)
+    storms = [f.origin.event is not None and is_drawn[f.origin.event] for f in damage.faults]
+    return Recommended(costs, failures, np.array(storms, bool))
 
 
-def failures_of(damage: Damage) -> Floats:
-    """How many modules each fault affects, or how often it recurs."""
-    counts = np.zeros(len(damage.faults))
+def failures_of(damage: Damage, scenario: Scenario) -> Floats:
+    """[fault, year from the current one, which has the past too]: how many modules each fault
+    affects, or how often it recurs."""
+    counts, past = np.zeros((len(damage.faults), scenario.years)), scenario.current_year - 1
     for _, _, own in damage.stages():
         for hits in (own.hits, own.outages):
-            counts += np.bincount(hits.fault, minlength=len(counts))
+            places = hits.fault * scenario.years + hits.onset - 1
+            counts += np.bincount(places, minlength=counts.size).reshape(counts.shape)
     for recurring in damage.recurring:
-        counts[recurring.fault] += recurring.failures.sum()
-    return counts
+        counts[recurring.fault] += recurring.failures
+    counts[:, past] += counts[:, :past].sum(axis=1)
+    return counts[:, past:]
 
 
 def repair_bill(

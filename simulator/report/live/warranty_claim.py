@@ -39,7 +39,7 @@ def warranty_sheet(study: Study) -> CaseRows:
         for name, case in study.cases.items()
     }
     note = (
-        "The scenario gives no warranty, so a typical one is a placeholder. "
+        "The scenario gives no warranty, so a typical one is used as a placeholder. "
         * ("warranty" not in scenario.model_fields_set)
         + "Before inflation. Modules and watts count once, in the first year in which they can be "
         "claimed. A claim is made when a module is replaced or its watts are refunded; an open one "

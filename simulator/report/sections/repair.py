@@ -91,7 +91,7 @@ def _findings(case: CasePlan, scenario: Scenario) -> Iterator[str]:
     if case.insurance_paid:
         yield f"{case.name}: the insurer pays {money(case.insurance_paid)}, which the NPV includes."
     if case.safety_cost or case.isolated_revenue:
-        words = safety_cost(case.safety_cost, case.isolated_revenue, scenario.finance.currency)
+        words = safety_cost(case.safety_cost, case.isolated_revenue, scenario.finance)
         yield f"{case.name}: {words[0].lower()}{words[1:]}"
     before, after = case.covenant_breach_year_without_plan, case.covenant_breach_year
     if before or after:

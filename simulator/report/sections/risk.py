@@ -88,7 +88,7 @@ def _findings(study: RiskStudy, healthy: CaseRisk, worst: CaseRisk) -> Iterator[
         yield levels
         yield from _storms(study, worst, money)
         yield f"The case's NPV {odds(worst)}. Without defects the NPV {odds(healthy)}."
-        yield from _repairs(worst, money)
+        yield from _repairs(worst, money, bool(study.inputs.scenario.finance.insurance))
     if worst.sensitivities is not None:
         yield _widest_bar(worst, "npv" if worst is healthy else "npv_loss", money)
     if worst.break_evens is not None:
@@ -125,7 +125,7 @@ def _storms(study: RiskStudy, worst: CaseRisk, money: Money) -> Iterator[str]:
     yield f"{told}." if case is worst else f"{told}, and is {money(lost.p99)} at P99."
 
 
-def _repairs(case: CaseRisk, money: Money) -> Iterator[str]:
+def _repairs(case: CaseRisk, money: Money, is_insured: bool) -> Iterator[str]:
     def during(first: int, last: int) -> str:
         return f"year {first}" if first == last else f"years {first} to {last}"
 
@@ -137,6 +137,7 @@ def _repairs(case: CaseRisk, money: Money) -> Iterator[str]:
         need = need if reserve.p90 else f"{money(reserve.p99)} in all at P99, and none at P90"
         when = during(*case.reserve_years)
         told.append(f"The recommended work needs a maintenance reserve of {need}, for {when}.")
+        told += ["That is before insurance."] * is_insured
     everything = case.samples[["repairs_due_now", "repairs_to_come"]].sum(axis=1).to_numpy()
     if (whole := quantiles(everything, high_is_good=False).p90) and whole > 1.05 * (
         reserve.p90 or 0

@@ -85,7 +85,7 @@ def money_warnings(scenario: Scenario, nameplate_w: float) -> Iterator[Problem]:
         ("price_per_kwh", f"{PLACEHOLDER_PRICE_PER_KWH:.2f} per kWh"),
     ):
         if getattr(finance, name) is None and (name == "capex" or needs_price):
-            message = f"No `{name}` is given, so {placeholder} is a placeholder."
+            message = f"No `{name}` is given, so {placeholder} is used as a placeholder."
             remedy = "Give your own before relying on any amount of money."
             yield Problem(message, remedy, key=("finance", name))
     yield from _magnitudes(finance, nameplate_w)

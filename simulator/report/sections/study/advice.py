@@ -13,6 +13,7 @@ from simulator.report.sections.study.money import Money
 from simulator.report.sections.study.ranking import Ranking
 from simulator.report.sentences import Words, difference, either, exceeds, joined, quoted, roughly
 from simulator.scenario.catalogue.remedies import ISOLATIONS
+from simulator.scenario.schema.finance import Finance
 from simulator.study.result import CaseResult, Recommendation, Study
 
 _VERBS = {
@@ -56,14 +57,18 @@ def advice(study: Study, case: CaseResult) -> str:
     work = _work(study, own)
     sentences = [f"{work[0].upper()}{work[1:]}.", _outcome(study, own.npv_gain)]
     if own.for_safety:
-        sentences.append(safety_cost(own.safety_cost, own.isolated_revenue, study.currency))
+        sentences.append(
+            safety_cost(own.safety_cost, own.isolated_revenue, study.inputs.scenario.finance)
+        )
     sentences.append(covenant_change(case.appraisal.covenant_breach_year, own.covenant_breach_year))
-    return " ".join(filter(None, [*sentences, "`pvdefect repair` lists the work."]))
+    further = "searches further, and " * own.is_rough
+    return " ".join(filter(None, [*sentences, f"`pvdefect repair` {further}lists the work."]))
 
 
-def safety_cost(work: float, isolated_revenue: float, currency: str) -> str:
+def safety_cost(work: float, isolated_revenue: float, finance: Finance) -> str:
     lost = f", and the isolated modules would have earned {rounded(isolated_revenue)}"
-    return f"Safety work costs {rounded(work)} {currency}{lost * (isolated_revenue > 0)}."
+    cost = f"{rounded(work)} {finance.currency}" + " before insurance" * bool(finance.insurance)
+    return f"Safety work costs {cost}{lost * (isolated_revenue > 0)}."
 
 
 def covenant_change(before: int | None, after: int | None) -> str:
@@ -154,6 +159,8 @@ def _without_recommendation(case: CaseResult) -> str:
     by_part = again.groupby("part", sort=False)["failures_per_year"].sum()
     yearly = [f"{rounded(count, 2)} {part}s" for part, count in by_part.items()]
     plan = f"Plan to repair about {listed(yearly)} a year. " if yearly else ""
+    if not case.statement.entries and all(f.origin.event is not None for f in case.faults):
+        return "No event comes in this run. `pvdefect risk` draws those that have a chance."
     return f"{plan}The NPV lost already pays for the case's own routine repairs or measures."
 
 

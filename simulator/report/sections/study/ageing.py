@@ -141,7 +141,7 @@ def _cases(study: Study) -> Table:
         for case in in_order(study)
     ]
     note = (
-        "The scenario gives no warranty, so a typical one is a placeholder. "
+        "The scenario gives no warranty, so a typical one is used as a placeholder. "
         * ("warranty" not in scenario.model_fields_set)
         + f"The warranty runs from {warranty.first_year_pct:g} % of the nameplate in year 1 to "
         f"{warranty.final_pct:g} % in year {warranty.years}. It is set against the whole plant "

@@ -92,7 +92,7 @@ def _warranty(study: Study, money: Money) -> Table:
         if (claim := case.warranty_claim).first_year
     ]
     note = (
-        "The scenario gives no warranty, so a typical one is a placeholder. "
+        "The scenario gives no warranty, so a typical one is used as a placeholder. "
         * ("warranty" not in scenario.model_fields_set)
         + "Not discounted. A laboratory tests each module alone, with an uncertainty of "
         f"{scenario.warranty.uncertainty_pct:g} % in the manufacturer's favour."

@@ -7,8 +7,8 @@ from simulator.study.result import Study
 _PLANT = (
     "Each hour is simulated with pvlib: sun and sky, reflection, cell temperature, the module's "
     "single-diode model, DC losses, and the inverter with its clipping and MPPT window. The same "
-    "weather is used in every year. Light-induced degradation falls in year 1, and degradation "
-    "starts in year 2."
+    "weather is used in every year. Light-induced degradation falls in year 1, and yearly "
+    "degradation starts in year 2."
 )
 _DEFECTS = (
     "Modules that are affected in the same year degrade together. Each loses its one-off share "
