@@ -1,7 +1,10 @@
 """Small scenarios drawn at random, in which the features meet."""
 
 import random
+from copy import deepcopy
+from datetime import date, timedelta
 
+import simulator
 from tests.plants import CS6P
 
 MODULE_FAULTS = [
@@ -102,3 +105,53 @@ def _measures(draw, case, array, years):
         new = [{"module": array["module"]}]
         measures.append({"year": draw.randint(2, years), "cost": 3000, "arrays": new})
     return measures
+
+
+def on_real_dates(scenario, seed):
+    """The same plant on the calendar, valued on any day, with some of what an operating one has."""
+    draw = random.Random(f"dates {seed}")
+
+    def maybe(chance, **keys):
+        return keys if draw.random() < chance else {}
+
+    first = draw.choice([date(2016, 2, 29), date(2017, 1, 1), date(2018, 6, 15)])
+
+    def day_in(year):
+        return date(first.year + year - 1, first.month, 1) + timedelta(
+            first.day + draw.randint(0, 360)
+        )
+
+    scenario = deepcopy(scenario)
+    years, finance, cases = scenario["years"], scenario["finance"], scenario["cases"]
+    scenario |= {
+        "commissioned": first,
+        "valuation_date": day_in(now := scenario.pop("current_year")),
+    }
+    found = cases["found"]
+    timed = [(defect, "onset_year") for defect in found["defects"] if "arrival" not in defect]
+    timed += [(event, "year") for event in found.get("events", [])]
+    timed += [(measure, "year") for measure in cases.get("treated", {}).get("measures", [])]
+    for block, key in [*timed, (scenario["repair"], "warranty_until_year")]:
+        if key in block and draw.random() < 0.6:
+            block[key] = day_in(block[key])
+    contract = {"price_per_kwh": 0.2, "until_year": day_in(draw.randint(now, years))}
+    finance |= maybe(0.5, purchase_price=9000) | maybe(0.4, timing="mid_period")
+    finance |= maybe(0.4, contracts=[contract | maybe(0.5, max_kw=10)])
+    owed = {"balance": 3000, "rate_pct": 5, "term_years": 2, "covenant_dscr": 1.1}
+    finance |= maybe(0.4, debt=owed | {"reserve_months": 6, "lockup_dscr": 1.3})
+    found |= maybe(0.4, ageing=draw.choice([0.2, 1.8]))
+    cases |= maybe(
+        0.4, other_life={"like": "found", "years": draw.choice([max(now, years - 2), years + 3])}
+    )
+    return scenario | maybe(0.3, grid_limit_kw=7)
+
+
+def with_readings(scenario, folder, level):
+    """With a meter that shows this share of what the case `found` gave in year 1."""
+    months = simulator.run(scenario).months.loc["found"]
+    whole = months.groupby([day.replace(day=1) for day in months["start"]])["energy_kwh"].sum()[
+        1:12
+    ]
+    (level * whole).rename_axis("Month").rename("Energy (kWh)").to_csv(folder / "meter.csv")
+    scenario["cases"]["found"]["metered"] = str(folder / "meter.csv")
+    return scenario

@@ -8,7 +8,6 @@ from collections import Counter
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 import pytest
 from pytest import approx
 
@@ -17,9 +16,9 @@ from simulator.decisions.repair.plan import Planner
 from simulator.maintenance.schedule import Orders
 from simulator.study.simulation import simulate
 from tests.plants import assert_same, data
-from tests.random_plants import random_scenario
+from tests.random_plants import on_real_dates, random_scenario, with_readings
 
-SEEDS = range(*map(int, os.environ.get("PVDEFECT_SEEDS", "0:16").split(":")))
+SEEDS = range(*map(int, os.environ.get("PVDEFECT_SEEDS", "0:20").split(":")))
 CENT = 1e-4
 COLUMNS = {
     "cost": "repairs",
@@ -45,7 +44,59 @@ class Answers:
 
 @pytest.fixture(scope="module", params=SEEDS)
 def answers(request, tmp_path_factory):
-    return Answers(random_scenario(request.param, tmp_path_factory.mktemp("plant")))
+    seed, folder = request.param, tmp_path_factory.mktemp("plant")
+    scenario = random_scenario(seed, folder)
+    if seed % 2:
+        scenario = on_real_dates(scenario, seed)
+    return Answers(with_readings(scenario, folder, 0.93) if seed % 6 == 3 else scenario)
+
+
+def test_the_bridge_sums_to_the_loss(answers):
+    healthy = answers.run["healthy"]
+    for case in answers.run.values():
+        for key, figure in (("npv", "npv"), ("energy_kwh", "lifetime_energy_kwh")):
+            steps = [step["value"] for step in case["bridge"][key]]
+            assert sum(steps) == approx(case[figure] - healthy[figure], abs=1e-6)
+
+
+def test_months_sum_to_years_and_to_cash_flows(answers):
+    def total(case, row, key):
+        return sum(m[key] for m in case["months"] if row["start"] <= m["start"] <= row["end"])
+
+    revenue = {row["year"]: row["revenue"] for row in answers.run["healthy"]["cash_flows"][1:]}
+    for case in answers.run.values():
+        assert bool(case["months"]) == ("commissioned" in answers.scenario)
+        for row in case["years"] * bool(case["months"]):
+            for key in ("energy_kwh", "loss_kwh"):
+                assert total(case, row, key) == approx(row[key], abs=1e-6)
+        for row in case["cash_flows"][1:] * bool(case["months"]):
+            assert total(case, row, "energy_kwh") == approx(row["energy_kwh"], abs=1e-6)
+            if row["year"] in revenue:
+                lost = revenue[row["year"]] - row["revenue"]
+                assert total(case, row, "lost_revenue") == approx(lost, abs=1e-6)
+
+
+def test_the_parts_of_a_years_loss_add_up(answers):
+    for row in (row for case in answers.run.values() for row in case["years"]):
+        parts = sum(
+            row[f"{part}_loss_kwh"] for part in ("own", "mismatch", "window", "unexplained")
+        )
+        assert parts - row["hidden_by_clipping_kwh"] == approx(row["loss_kwh"], abs=1e-6)
+
+
+def test_the_reserve_and_the_lock_up_only_delay_the_owners_cash(answers):
+    for rows in (case["cash_flows"] for case in answers.run.values()):
+        if "debt_balance" in rows[0]:
+            lent = rows[0]["debt_balance"] * bool(rows[0]["capex"])
+            cash = sum(
+                r["cash_flow"] + r.get("tax", 0) - r["equity_tax"] - r["debt_service"] for r in rows
+            )
+            assert sum(row["equity_cash_flow"] for row in rows) == approx(cash + lent)
+            assert rows[-1]["debt_balance"] == rows[-1]["debt_reserve"] == 0
+
+
+def test_the_reports_can_be_written(answers, tmp_path):
+    assert all(path.stat().st_size for path in answers.result.save(tmp_path, "plant"))
 
 
 def test_a_years_jobs_sum_to_its_repairs_and_recoveries(answers):
@@ -83,8 +134,8 @@ def test_only_safety_work_has_a_negative_gain(answers):
 
 
 def test_nothing_unsafe_is_left(answers):
-    simulation = answers.result._simulation
     for name in answers.plans:
+        simulation = answers.result._simulation.of_case(name)
         planner = Planner(simulation, name)
         damage = planner.quick().outcome.damage
         assert planner.safety.left(damage) is None
@@ -92,17 +143,17 @@ def test_nothing_unsafe_is_left(answers):
             live = own.where(lambda fault: bool(fault.hazard))
             for year in simulation.years[rows]:
                 there = live & own.hits.present(year) & (own.hits.isolated > year)
-                assert year < simulation.scenario.current_year or not there.any()
+                assert year < simulation.timeline.first_year or not there.any()
 
 
 def test_a_plans_jobs_are_worth_the_same_in_a_new_run_and_pay_for_no_part_twice(answers):
-    simulation = answers.result._simulation
     for name, plan in answers.plans.items():
+        simulation = answers.result._simulation.of_case(name)
         found = Planner(simulation, name).best(lambda _: None)
         last = found.drafts[-1]
         orders = last.ledger.orders(last.jobs)
         # Nothing that the search has remembered is used here.
-        fresh = simulate(answers.inputs)
+        fresh = simulate(answers.inputs).of_case(name)
         damage = fresh.place(name, orders=orders)
         account = fresh.account(damage)
         npv = fresh.appraise(fresh.lifetime.output_kw(damage), account.amounts).npv
@@ -123,8 +174,12 @@ def test_a_measure_is_worth_what_the_same_jobs_of_a_plan_are(answers):
     simulation, option = answers.result._simulation, answers.scenario["cases"].get("treated")
     if not option or not all(measure.get("replace") for measure in option["measures"]):
         return
-    damage = simulation.damages["treated"]
-    if not any(fault.spec.arrival for fault in damage.faults):  # Their luck differs.
+    damage, simulation = (
+        simulation.of_case("treated").damages["treated"],
+        simulation.of_case("found"),
+    )
+    # Their luck differs, as does the level that a meter leaves unexplained.
+    if not (any(fault.spec.arrival for fault in damage.faults) or simulation.terms.metered):
         jobs = tuple(job for job in damage.jobs if job.remedy)
         npv = simulation.value(simulation.place("found", orders=Orders(jobs))).appraisal.npv
         assert npv == approx(answers.run["treated"]["npv"], abs=CENT)
@@ -132,9 +187,10 @@ def test_a_measure_is_worth_what_the_same_jobs_of_a_plan_are(answers):
 
 def test_risk_with_nothing_varied_equals_run(answers):
     drawn = data(simulator.risk(answers.inputs, runs=2, break_evens=False, workers=1))["cases"]
-    inflation = 1.02 ** (pd.Series(range(20), range(20)) - answers.scenario["current_year"] + 1)
     for name, case in answers.run.items():
-        for key in ("npv", "npv_loss", "lifetime_energy_kwh", "min_dscr"):
+        elapsed = answers.result._simulation.of_case(name).timeline.elapsed_by_year
+        inflation = dict(enumerate(1.02**elapsed, 1))
+        for key in ("npv", "npv_loss", "npv_gain", "lifetime_energy_kwh", "min_dscr", "llcr"):
             assert [drawn[name][key][p] for p in ("p50", "p99")] == approx(
                 [case[key]] * 2, abs=CENT
             )

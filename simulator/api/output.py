@@ -106,7 +106,9 @@ def scenario_data(inputs: Inputs, model: str) -> dict[str, Any]:
         "name": scenario.name,
         "model": model,
         "currency": scenario.finance.currency,
-        "current_year": scenario.current_year,
+        "current_year": scenario.timeline.first_year,
+        "commissioned": scenario.commissioned,
+        "valuation_date": scenario.timeline.today,
     }
 
 

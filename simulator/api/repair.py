@@ -16,6 +16,7 @@ _FIGURES = (
     *("cost", "call_out_cost", "safety_cost", "energy_gain_kwh", "is_exact"),
     *("covenant_breach_year", "covenant_breach_year_without_plan", "insurance_paid"),
     *("min_dscr", "min_dscr_without_plan", "isolated_revenue"),
+    *("asset_value", "llcr", "covenant_headroom_pct"),
 )
 _TABLES = (
     "actions",
@@ -104,4 +105,6 @@ def repair(
 
 
 def _figures(case: CasePlan) -> dict[str, Any]:
-    return {name: getattr(case, name) for name in _FIGURES}
+    return {
+        name: getattr(case if hasattr(case, name) else case.appraisal, name) for name in _FIGURES
+    }

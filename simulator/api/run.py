@@ -18,7 +18,7 @@ from simulator.scenario.schema.root import Model
 from simulator.study.comparison import Comparison, compare_studies
 from simulator.study.curves import case_curve
 from simulator.study.result import Study
-from simulator.study.simulation import Simulation, simulate
+from simulator.study.simulation import Simulation, placed_cases, simulate
 
 ScenarioLike = Inputs | str | Path | Mapping[str, Any]
 
@@ -50,7 +50,7 @@ def check(scenario: ScenarioLike, *, model: Model | None = None) -> dict[str, An
         "name": simulation.scenario.name,
         "nameplate_kw": simulation.plant.nameplate_kw,
         "modules": simulation.hardware.layout.modules,
-        "cases": list(simulation.damages),
+        "cases": list(placed_cases(simulation)),
         "understood": list(simulation.inputs.understood),
         "warnings": sentences(simulation.warnings),
     }
@@ -97,6 +97,11 @@ class Result(Output[Study]):
     def jobs(self) -> pd.DataFrame:
         """The work log behind each case's repairs and recoveries, in nominal terms."""
         return by_case(self._study.cases, "jobs")
+
+    @property
+    def months(self) -> pd.DataFrame:
+        """Energy, loss and lost revenue, by case and month. Empty without `commissioned`."""
+        return by_case(self._study.cases, "months")
 
     def reprice(
         self,

@@ -5,7 +5,7 @@ from typing import Any
 
 from simulator.api.output import scenario_data, sentences
 from simulator.maintenance.entries import job_table
-from simulator.study.result import INDICATORS, AgainstMeasured, CaseResult, Study
+from simulator.study.result import INDICATORS, LENDERS_FIGURES, AgainstMeasured, CaseResult, Study
 
 _MEANS = ("performance_ratio_pct", "capacity_factor_pct", "poison_factor", "availability_pct")
 
@@ -53,6 +53,7 @@ def case_figures(case: CaseResult) -> dict[str, Any]:
         "lifetime_loss_pct": case.lifetime_loss_pct,
         "equivalent_rate_pct_per_year": case.equivalent_rate_pct_per_year,
         "warranty_breach_year": case.warranty_breach_year,
+        **{key: getattr(case.appraisal, key) for key in ("asset_value", *LENDERS_FIGURES)},
     }
 
 
@@ -78,7 +79,10 @@ def _case_data(case: CaseResult) -> dict[str, Any]:
         },
         "flash_tests": case.flash,
         "upkeep": case.upkeep,
-        "warranty_claim": asdict(case.warranty_claim),
+        "warranty_claim": asdict(case.warranty_claim)
+        | {"today": {key: case.claims_today.get(key) for key in ("product", "power")}},
+        "ageing_pct_per_year": case.ageing.pct_per_year,
+        "metered": case.metered,
         "insurance_claims": [asdict(claim) for claim in case.statement.insurance_claims],
         "npv_loss_range": case.npv_loss_range,
         "sample": case.sample and asdict(case.sample),
@@ -88,6 +92,7 @@ def _case_data(case: CaseResult) -> dict[str, Any]:
             "year": advice.year,
             "npv_gain": advice.npv_gain,
             "defects": [fault.name for fault in advice.faults if advice.work],
+            "npv_gain_if_exported": advice.gain_if_exported,
             "for_safety": advice.for_safety,
             "safety_cost": advice.safety_cost,
             "isolated_revenue": advice.isolated_revenue,
@@ -100,6 +105,15 @@ def _case_data(case: CaseResult) -> dict[str, Any]:
         ],
         "years": case.years,
         "cash_flows": case.cash_flows,
+        "months": case.months,
+        "bridge": {
+            key: [
+                {"step": step.name, "value": value}
+                for step in case.steps()
+                if (value := getattr(step, key)) is not None
+            ]
+            for key in ("npv", "energy_kwh")
+        },
     }
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from simulator.decisions.repair.plan import Plan, Planner
 from simulator.defects.faults import Fault
+from simulator.economics.sales import Sales
 from simulator.maintenance.bill import PLANNED
 from simulator.maintenance.schedule import Orders, repairs_of_the_rest
 from simulator.study.result import Recommendation
@@ -31,7 +32,22 @@ def recommendation(simulation: Simulation, case: str) -> Recommendation | None:
         plan.isolated_revenue,
         plan.outcome.appraisal.covenant_breach_year,
         plan.is_rough,
+        _gain_if_exported(planner, plan),
     )
+
+
+def _gain_if_exported(planner: Planner, plan: Plan) -> float | None:
+    simulation, finance = planner.simulation, planner.simulation.scenario.finance
+    if not 0 < (finance.self_consumption_pct or 0) < 100:
+        return None
+    tariff = simulation.tariff_of(finance.model_copy(update={"self_consumption_pct": 0.0}))
+    after, before = (
+        tariff.sales(simulation.solver.output_kw(o.damage)).table
+        for o in (plan.outcome, planner.written)
+    )
+    written = planner.written.appraisal
+    sales = Sales.of(written.sales.table + after - before)
+    return simulation.appraise_sales(sales, plan.outcome.appraisal.amounts).npv - written.npv
 
 
 def _starts_at_once(plan: Plan) -> bool:

@@ -58,8 +58,7 @@ def renewals(
     refits: Sequence[Refit] = (),
 ) -> Floats:
     """Failures in each year, if each part is repaired and is then as new: expected, or drawn."""
-    new = np.zeros(years)
-    new[(fault.spec.onset_year or 1) - 1] = at_risk
+    new = (np.arange(1, years + 1) == (fault.spec.onset_year or 1)) * float(at_risk)
     return renewals_of(fault, new, generator, refits)
 
 
@@ -81,7 +80,7 @@ def renewals_of(
                 working[:] = generator.multivariate_hypergeometric(working.astype(int), kept)
             elif kept < before:
                 working *= kept / before
-            working[max(year, (fault.spec.onset_year or 1) - 1)] += after - kept
+            working[min(max(year, (fault.spec.onset_year or 1) - 1), years)] += after - kept
         parts, chances = working[: year + 1], chance_by_age[year::-1]
         failed = generator.binomial(parts.astype(int), chances) if generator else parts * chances
         parts -= failed

@@ -13,8 +13,10 @@ from simulator.defects.layout import Layout
 from simulator.defects.placement import Placer
 from simulator.defects.samples import as_sample
 from simulator.errors import Key
+from simulator.scenario.checks.defects import COUNT_KEYS
 from simulator.scenario.schema.cases import Defect, Event
 from simulator.scenario.schema.root import Scenario
+from simulator.timeline import DatedYear
 from simulator.vectors import Ints
 
 EventYears = Sequence[Sequence[int]]
@@ -35,16 +37,34 @@ def faults_of(scenario: Scenario, case: str, surveyed: Mapping[str, int]) -> lis
         defects = [*defects[:first_surveyed], *as_sample(scenario, name, defects[first_surveyed:])]
         for index, defect in enumerate(defects):
             key: Key = ("cases", name, "defects", index)
-            listed.append((defect, Origin(key, surveyed=index >= first_surveyed)))
+            listed.append((defect, Origin(key, None, index >= first_surveyed, _days(defect))))
     events = [(n, i, e) for n in lineage for i, e in enumerate(scenario.cases[n].events)]
     for number, (name, place, event) in enumerate(events):
         for index, defect in enumerate(event.defects):
             if defect.placement is None and defect.same_modules_as is None:
                 defect = defect.model_copy(update={"placement": "random"})
             key = ("cases", name, "events", place, "defects", index)
-            listed.append((defect, Origin(key, event=number)))
-    types = scenario.types
+            listed.append((defect, Origin(key, number, days=_dated([event.year]))))
+    types, days = scenario.types, {(d.label, o.event): o.days for d, o in listed}
+    for index, (defect, origin) in enumerate(listed):
+        if defect.same_modules_as and defect.onset_year is None and not origin.days:
+            listed[index] = (
+                defect,
+                replace(origin, days=days.get((defect.same_modules_as, origin.event), ())),
+            )
     return [resolve_fault(defect, types, origin) for defect, origin in listed]
+
+
+def _days(defect: Defect) -> tuple[DatedYear, ...]:
+    """Chance is reckoned in whole years."""
+    years = [
+        year for key in COUNT_KEYS if isinstance(by := getattr(defect, key), dict) for year in by
+    ]
+    return () if defect.arrival else _dated([defect.onset_year, *years])
+
+
+def _dated(years: Sequence[int | None]) -> tuple[DatedYear, ...]:
+    return tuple(year for year in years if isinstance(year, DatedYear))
 
 
 def place_faults(
@@ -67,6 +87,9 @@ def place_faults(
             onset = np.full(len(part.module), year)
             affected.append(part._replace(onset=onset, start=onset))
     damage = Damage(tuple(faults), join_hits([*hits, *affected]))
+    damage = damage.select(
+        damage.hits.onset <= years
+    )  # A case may end before the one that it is like.
     repaired = damage.where(lambda fault: fault.spec.repaired_after_days is not None)
     return replace(
         damage.select(~repaired),

@@ -26,6 +26,7 @@ from simulator.scenario.catalogue.remedies import REMEDIES, Remedy
 from simulator.scenario.catalogue.types import Types, first_with
 from simulator.scenario.schema.arrays import Tracker
 from simulator.scenario.schema.cases import Defect
+from simulator.timeline import DatedYear
 from simulator.vectors import Floats, Ints
 
 # Model-labelled: dew or rain on about a third of mornings, which the sun dries in a few hours.
@@ -40,6 +41,8 @@ class Origin:
     event: int | None = None
     """Which of the case's events causes it."""
     surveyed: bool = False
+    days: tuple[DatedYear, ...] = ()
+    """Those of its onsets that were given as days."""
 
 
 @dataclass(frozen=True)
@@ -127,6 +130,10 @@ class Fault:
     @property
     def years_until_repaired(self) -> float:
         return (self.spec.repaired_after_days or 0) / DAYS_PER_YEAR
+
+    def onset_in(self, year: int) -> int:
+        """That year, with the day on which the fault comes in it if one was given."""
+        return next((day for day in self.origin.days if day == year), int(year))
 
     def without_loss(self) -> "Fault":
         return replace(self, loss_pct=0.0, rate_pct_per_year=0.0, curve=(), severity=None)

@@ -4,21 +4,18 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import numpy_financial as npf
 import pandas as pd
 
 from simulator.economics import returns, terms
 from simulator.economics.case_amounts import CASE_AMOUNTS, CaseAmounts
 from simulator.economics.cash_flows import ProjectFlows, project_flows
-from simulator.economics.financing import EquityFlows, equity_flows, size_loan
+from simulator.economics.financing import EquityFlows, is_below, size_loan
 from simulator.economics.loan import Loan
 from simulator.economics.sales import Sales
 from simulator.economics.tax import TaxAccount, marginal_tax, tax_account
 from simulator.scenario.schema.finance import Finance
-from simulator.vectors import Bools, Floats
-
-DSCR_DECIMALS = 9
-"""Rounding keeps a loan that is sculpted to its covenant from breaching it."""
+from simulator.timeline import Timeline
+from simulator.vectors import Floats
 
 
 @dataclass(frozen=True)
@@ -43,7 +40,7 @@ class Appraisal:
     nameplate_kw: float
     sales: Sales
     amounts: CaseAmounts
-    first_year: int
+    timeline: Timeline
     project: ProjectFlows
     given_loan: Loan | None
 
@@ -51,13 +48,36 @@ class Appraisal:
     def equity(self) -> EquityFlows | None:
         if (debt := self.finance.debt) is None:
             return None
-        capex = terms.total_capex(self.finance, self.nameplate_kw)
-        loan = self.given_loan or size_loan(self.finance, debt, capex, self.project)
-        return equity_flows(self.finance, debt, loan, self.project)
+        capex, plant = (
+            terms.total_capex(self.finance, self.nameplate_kw),
+            (self.timeline, self.project),
+        )
+        loan = self.given_loan or size_loan(self.finance, debt, capex, *plant)
+        return EquityFlows(self.finance, debt, *plant, loan.over(self.project.year.size))
+
+    @property
+    def first_year(self) -> int:
+        return self.timeline.first_year
+
+    @property
+    def has_outlay(self) -> bool:
+        """Whether the plant is paid for on the valuation date. If not, it has no return or LCOE."""
+        return terms.outlay(self.finance, self.timeline, self.nameplate_kw) is not None
+
+    @property
+    def first_year_energy_kwh(self) -> float:
+        """Of the twelve months from the valuation date."""
+        first, *later = self.project.energy_kwh[1:3]
+        return float(first + sum(later) * (1 - self.timeline.stub_energy))
+
+    @property
+    def asset_value(self) -> float:
+        """What its cash flows are worth, before debt: the price at which the NPV is zero."""
+        return self.npv + float(self.project.capex[0])
 
     @property
     def npv(self) -> float:
-        return self._present(self.project.net)
+        return self.present(self.project.net)
 
     @cached_property
     def irr(self) -> returns.InternalRate:
@@ -102,11 +122,21 @@ class Appraisal:
     @property
     def dscr(self) -> Floats:
         """At each date; NaN where nothing is due."""
-        cover = np.full(self.project.year.size, np.nan)
-        if self.equity is not None:
-            service = self.equity.loan.service
-            np.divide(self.equity.available, service, out=cover, where=service > 0)
-        return cover
+        return self.equity.dscr if self.equity else np.full(self.project.year.size, np.nan)
+
+    @property
+    def llcr(self) -> float | None:
+        return self.equity.llcr if self.equity else None
+
+    @property
+    def covenant_headroom_pct(self) -> float | None:
+        """By how much revenue may fall in every year. Negative if the covenant is breached."""
+        least = float(np.fmin.reduce(self.equity.headroom_pct)) if self.equity else np.nan
+        return None if np.isnan(least) else least
+
+    @property
+    def negative_equity_cash_year(self) -> int | None:
+        return self.equity.first_short_year if self.equity else None
 
     @property
     def min_dscr(self) -> float | None:
@@ -116,7 +146,7 @@ class Appraisal:
     @property
     def breach_years(self) -> Floats:
         """At each date its year, if the DSCR is below the covenant then; else NaN."""
-        return np.where(is_breach(self.finance, self.dscr), self.project.year, np.nan)
+        return np.where(is_below(self.dscr, self.finance.covenant_dscr), self.project.year, np.nan)
 
     @property
     def covenant_breach_year(self) -> int | None:
@@ -131,12 +161,10 @@ class Appraisal:
         """What the warranty's and the insurer's payments add to the NPV. They share the tax that
         they cause by their present values, as losses carried forward do not keep them apart."""
         project = self.project
-        warranty, insurance = map(
-            self._present, (project.warranty_income, project.insurance_income)
-        )
+        warranty, insurance = map(self.present, (project.warranty_income, project.insurance_income))
         if not warranty + insurance:
             return 0.0, 0.0
-        tax = self._present(project.tax.paid - self.tax_before_recoveries.paid)
+        tax = self.present(project.tax.paid - self.tax_before_recoveries.paid)
         kept = 1 - tax / (warranty + insurance)
         return warranty * kept, insurance * kept
 
@@ -153,12 +181,13 @@ class Appraisal:
         if tax is not None:
             kept = kept - marginal_tax(tax, self.project.tax, indices.discount)
         unit, past = self.project.per_unit, self.first_year - 1
-        sales = unit.revenue * kept[1:] + unit.credit * indices.discount[1:]
-        cost = (indices.inflation * kept)[1:]
-        return NpvWeights(np.pad(sales, ((0, 0), (past, 0))), np.pad(cost, (past, 0)))
+        kept, discount, inflation = (
+            np.pad(v[1:], (past, 0)) for v in (kept, indices.discount, indices.inflation)
+        )
+        return NpvWeights(unit.revenue * kept + unit.credit * discount, inflation * kept)
 
     def cash_flow_table(self) -> pd.DataFrame:
-        """A row a year from the valuation date, in nominal terms. Costs are positive.
+        """A row for the valuation date and each period, in nominal terms. Costs are positive.
 
         The columns of contracts, curtailment, tax and a loan are there only where those are.
         """
@@ -166,7 +195,7 @@ class Appraisal:
         columns = {
             "energy_kwh": project.energy_kwh,
             "curtailed_kwh": project.curtailed_kwh,
-            "revenue": project.price_revenue + project.export_revenue + project.contract_revenue,
+            "revenue": project.revenue,
             "contract_revenue": project.contract_revenue,
             "capex": project.capex,
             "om": project.om,
@@ -195,39 +224,37 @@ class Appraisal:
                 "interest": self.equity.loan.interest,
                 "debt_service": self.equity.loan.service,
                 "debt_balance": self.equity.loan.balance,
+                "debt_reserve": self.equity.accounts[0],
+                **({"locked_up": self.equity.accounts[1]} if self.equity.debt.lockup_dscr else {}),
                 "dscr": self.dscr,
                 "equity_tax": self.equity.tax.paid,
                 "equity_cash_flow": self.equity.net,
             }
-        return pd.DataFrame(columns, index=pd.Index(project.year, name="year"))
+        days = self.timeline.days_of(project.year, as_periods=True)
+        return pd.DataFrame({**columns, **days}, pd.Index(project.year, name="year"))
 
-    def _present(self, values: Floats) -> float:
-        return float(npf.npv(self.finance.nominal_discount_rate_pct / 100, values))
+    def present(self, values: Floats) -> float:
+        return float(values @ self.project.indices.discount)
 
     def _levelised(self, energy_kwh: Floats) -> float | None:
-        present_kwh = self._present(energy_kwh)
-        cost = self._present(self.project.capex + self.project.net_costs)
-        return cost / present_kwh if present_kwh > 0 else None
+        present_kwh = self.present(energy_kwh)
+        cost = self.present(self.project.capex + self.project.net_costs)
+        return cost / present_kwh if present_kwh > 0 and self.has_outlay else None
 
     def _internal_rate(self, flows: Floats) -> returns.InternalRate:
-        if self.first_year > 1:
+        if not self.has_outlay:
             return returns.InternalRate(None, ())
-        return returns.internal_rate(flows)
+        return returns.internal_rate(flows, terms.discount_years(self.finance, self.timeline))
 
     def _payback(self, flows: Floats) -> float | None:
-        return returns.payback_years(flows) if self.first_year == 1 else None
-
-
-def is_breach(finance: Finance, dscr: Floats) -> Bools:
-    """False where nothing is due, and without a covenant."""
-    return np.round(dscr - (finance.covenant_dscr or np.nan), DSCR_DECIMALS) < 0
+        return returns.payback_years(flows, self.timeline.elapsed) if self.has_outlay else None
 
 
 def appraise(
     finance: Finance,
     nameplate_kw: float,
     sales: Sales,
-    first_year: int = 1,
+    timeline: Timeline | None = None,
     amounts: CaseAmounts | None = None,
     loan: Loan | None = None,
 ) -> Appraisal:
@@ -235,15 +262,16 @@ def appraise(
 
     `loan` is the healthy plant's; without it, the loan is sized on this plant.
 
-    A later `first_year` values the plant at the start of that year with the past sunk: no capex,
-    and so no IRR or payback, and no tax losses brought forward. Prices and costs are then in the
-    money of that date, while depreciation and the loan keep their original clock.
+    A later valuation has the past sunk: no capex, and no tax losses brought forward. Prices and
+    costs are then in the money of that date, while depreciation and the loan keep their original
+    clock.
     """
     life = sales.energy_kwh.size
-    if not 1 <= first_year <= life:
-        raise ValueError(f"The first year is {first_year}, but the plant runs in years 1-{life}.")
+    timeline = timeline or Timeline(life)
+    if not 1 <= timeline.first_year <= life == timeline.years:
+        raise ValueError(f"{timeline} does not fit a plant that runs in years 1-{life}.")
     amounts = amounts or CaseAmounts.none(life)
     if any(getattr(amounts, key).shape != (life,) for key in CASE_AMOUNTS):
         raise ValueError(f"A case's own amounts need one value for each of the {life} years.")
-    project = project_flows(finance, nameplate_kw, sales, first_year, amounts)
-    return Appraisal(finance, nameplate_kw, sales, amounts, first_year, project, loan)
+    project = project_flows(finance, nameplate_kw, sales, timeline, amounts)
+    return Appraisal(finance, nameplate_kw, sales, amounts, timeline, project, loan)

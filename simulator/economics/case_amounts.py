@@ -1,10 +1,12 @@
 """What a case pays and is paid, beyond what the finance block gives every case."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from simulator.vectors import Floats
+
+CASE_AMOUNTS = ("repairs", "warranty_income", "insurance_income")
 
 
 @dataclass(frozen=True)
@@ -16,13 +18,12 @@ class CaseAmounts:
     warranty_income: Floats
     """Taxable, as is `insurance_income`."""
     insurance_income: Floats
+    nameplate_kw: Floats | None = None
+    """Only where the case is repowered, for the contracts that are capped."""
 
     def with_costs(self, costs: Floats) -> "CaseAmounts":
         return replace(self, repairs=self.repairs + costs)
 
     @classmethod
     def none(cls, life_years: int) -> "CaseAmounts":
-        return cls(*np.zeros((len(CASE_AMOUNTS), life_years)))
-
-
-CASE_AMOUNTS = tuple(field.name for field in fields(CaseAmounts))
+        return cls(np.zeros(life_years), np.zeros(life_years), np.zeros(life_years))

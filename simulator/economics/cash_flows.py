@@ -1,4 +1,4 @@
-"""A plant's cash flows. Every vector starts at the valuation date, then one value a year's end."""
+"""A plant's cash flows. Every vector starts at the valuation date, then one value a period."""
 
 from dataclasses import dataclass
 
@@ -9,6 +9,7 @@ from simulator.economics.case_amounts import CaseAmounts
 from simulator.economics.sales import Earnings, Sales, earnings
 from simulator.economics.tax import TaxAccount, depreciation, tax_account
 from simulator.scenario.schema.finance import Finance
+from simulator.timeline import Timeline
 from simulator.vectors import Floats, Ints
 
 
@@ -30,7 +31,7 @@ class ProjectFlows:
     year: Ints
     indices: Indices
     per_unit: Earnings
-    """For the years after the valuation date."""
+    """For every year from 1."""
     energy_kwh: Floats
     curtailed_kwh: Floats
     """The part of the energy that is given up at negative prices."""
@@ -38,6 +39,7 @@ class ProjectFlows:
     export_revenue: Floats
     contract_revenue: Floats
     capex: Floats
+    """Or the purchase price."""
     om: Floats
     insurance: Floats
     replacements: Floats
@@ -59,6 +61,10 @@ class ProjectFlows:
     net: Floats
 
     @property
+    def revenue(self) -> Floats:
+        return self.price_revenue + self.export_revenue + self.contract_revenue
+
+    @property
     def delivered_kwh(self) -> Floats:
         return self.energy_kwh - self.curtailed_kwh
 
@@ -71,38 +77,40 @@ def project_flows(
     finance: Finance,
     nameplate_kw: float,
     sales: Sales,
-    first_year: int,
+    timeline: Timeline,
     amounts: CaseAmounts,
 ) -> ProjectFlows:
-    life = sales.energy_kwh.size
-    year = np.arange(first_year - 1, life + 1)
-    indices = _indices(finance, year.size)
+    first_year, ahead = timeline.first_year, timeline.ahead
+    year, indices = np.arange(first_year - 1, timeline.years + 1), _indices(finance, timeline)
     capex = terms.total_capex(finance, nameplate_kw)
 
-    def dated(yearly: Floats | float) -> Floats:
+    def dated(yearly: Floats) -> Floats:
         values = np.zeros(year.size)
-        values[1:] = yearly[first_year - 1 :] if isinstance(yearly, np.ndarray) else yearly
+        values[1:] = yearly[ahead]
         return values
 
     invested, replacements, decommissioning = np.zeros((3, year.size))
-    invested[0] = capex if first_year == 1 else 0.0
+    invested[0] = terms.outlay(finance, timeline, nameplate_kw) or 0.0
     for item in finance.replacements:
-        if first_year <= item.year <= life:
+        if not timeline.is_past(item.year) and item.year <= timeline.years:
             replacements[item.year - first_year + 1] += item.cost
     replacements *= indices.inflation
     decommissioning[-1] = finance.decommissioning_cost * indices.inflation[-1]
-    om = dated(terms.yearly_om(finance, nameplate_kw)) * indices.om
-    insurance = dated(capex * finance.insurance_pct_of_capex / 100) * indices.inflation
+    om = timeline.lengths * terms.yearly_om(finance, nameplate_kw) * indices.om
+    insurance = (
+        timeline.lengths * (capex * finance.insurance_pct_of_capex / 100) * indices.inflation
+    )
     running_costs = om + insurance + replacements + decommissioning
     repairs = dated(amounts.repairs) * indices.inflation
     warranty_income = dated(amounts.warranty_income) * indices.inflation
     insurance_income = dated(amounts.insurance_income) * indices.inflation
     net_costs = running_costs + repairs - warranty_income - insurance_income
 
-    per_unit, sold = earnings(finance, year[1:], first_year), sales.table[:, first_year - 1 :]
+    size_kw = nameplate_kw if amounts.nameplate_kw is None else amounts.nameplate_kw
+    per_unit, sold = earnings(finance, timeline, size_kw), sales.table
 
     def earned(by_row: Floats) -> Floats:
-        return np.concatenate([[0.0], (by_row * sold).sum(axis=0)])
+        return dated((by_row * sold).sum(axis=0))
 
     price_revenue, export_revenue = earned(per_unit.price_revenue), earned(per_unit.export_revenue)
     contract_revenue, investment_credit = earned(per_unit.contract_revenue), np.zeros(year.size)
@@ -110,7 +118,7 @@ def project_flows(
         investment_credit[1] = capex * finance.tax.credit_pct_of_capex / 100
     tax_credit = investment_credit + earned(per_unit.credit)
     operating = price_revenue + export_revenue + contract_revenue - net_costs
-    depreciated = dated(depreciation(finance.tax, capex, life)[1:] if finance.tax else 0.0)
+    depreciated = depreciation(finance, capex, timeline)
     tax = tax_account(finance.tax, operating - depreciated)
     return ProjectFlows(
         year=year,
@@ -140,14 +148,14 @@ def project_flows(
     )
 
 
-def _indices(finance: Finance, dates: int) -> Indices:
+def _indices(finance: Finance, timeline: Timeline) -> Indices:
     rises = terms.escalations(finance)
     rates_pct = (
         finance.inflation_pct,
         rises.price_pct,
         rises.export_price_pct,
         rises.om_pct,
-        finance.nominal_discount_rate_pct,
     )
-    grown = (1 + np.array(rates_pct)[:, None] / 100) ** np.arange(dates)
-    return Indices(grown[0], grown[1], grown[2], grown[3], 1 / grown[4])
+    grown = (1 + np.array(rates_pct)[:, None] / 100) ** timeline.elapsed
+    owed = terms.grown(finance.nominal_discount_rate_pct, terms.discount_years(finance, timeline))
+    return Indices(grown[0], grown[1], grown[2], grown[3], 1 / owed)

@@ -1,14 +1,15 @@
-"""What contracts take of the energy that is sold, and what they pay for it, in each given year."""
+"""What contracts take of the energy that is sold, and what they pay for it, in each year from 1."""
 
 import numpy as np
 
 from simulator.scenario.schema.finance import Contract, Finance
+from simulator.timeline import Timeline
 from simulator.vectors import Floats, Ints
 
 
-def share_taken(contract: Contract, years: Ints) -> Floats:
-    runs = (years >= contract.from_year) & (years <= contract.last_year)
-    return np.where(runs, contract.share_pct / 100, 0.0)
+def share_taken(contract: Contract, timeline: Timeline, nameplate_kw: Floats | float) -> Floats:
+    share = np.minimum(contract.share_pct / 100, (contract.max_kw or np.inf) / nameplate_kw)
+    return np.asarray(share * timeline.share_between(contract.from_year, contract.last_year))
 
 
 def price_paid(contract: Contract, years: Ints) -> Floats:
@@ -17,16 +18,15 @@ def price_paid(contract: Contract, years: Ints) -> Floats:
     return np.asarray(contract.price_per_kwh * (1 + contract.escalation_pct / 100) ** rises)
 
 
-def market_share(finance: Finance, years: Ints) -> Floats:
-    """What no contract takes."""
-    taken = sum((share_taken(c, years) for c in finance.contracts), np.zeros(years.size))
-    return np.asarray(1 - taken)
-
-
-def contract_pay(finance: Finance, years: Ints, escalated: bool = True) -> Floats:
-    """What all contracts together pay for each kWh that is sold, to whomever."""
-    pay = np.zeros(years.size)
+def market_and_pay(
+    finance: Finance, timeline: Timeline, nameplate_kw: Floats | float, escalated: bool = True
+) -> tuple[Floats, Floats]:
+    """The share that no contract takes, and what all pay for each kWh that is sold, to whomever."""
+    taken, pay = np.zeros((2, timeline.years))
     for contract in finance.contracts:
-        price = price_paid(contract, years) if escalated else contract.price_per_kwh
-        pay += share_taken(contract, years) * price
-    return pay
+        share = share_taken(contract, timeline, nameplate_kw)
+        taken += share
+        pay += share * (
+            price_paid(contract, timeline.all_years) if escalated else contract.price_per_kwh
+        )
+    return 1 - taken, pay

@@ -1,11 +1,14 @@
-"""Rates of return and payback of a series of yearly cash flows, the first at year 0."""
+"""Rates of return and payback of cash flows, each at so many `years` from the first."""
 
 from dataclasses import dataclass
 
 import numpy as np
-import numpy_financial as npf
+from scipy.optimize import brentq
 
 from simulator.vectors import Floats
+
+_TRIAL_RATES = np.expm1(np.sinh(np.linspace(-4.5, 4.5, 241)) / 10)
+"""From -99 % to 8,900 %, under half a point apart where IRRs usually lie."""
 
 
 @dataclass(frozen=True)
@@ -20,7 +23,7 @@ class InternalRate:
         return len(self.roots_pct) > 1
 
 
-def internal_rate(flows: Floats) -> InternalRate:
+def internal_rate(flows: Floats, years: Floats | None = None) -> InternalRate:
     """The highest rate at which an investment breaks even.
 
     A late cost adds a root far below zero that means nothing. With two roots above zero, though,
@@ -32,31 +35,42 @@ def internal_rate(flows: Floats) -> InternalRate:
     """
     if not flows.min() < 0 < flows.max():
         return InternalRate(None, ())
-    # The flows are the coefficients of a polynomial in 1 + rate.
-    growths = np.roots(flows)
-    real = np.sort(growths.real[(growths.imag == 0) & (growths.real > 0)])
+    if years is None or (years == np.arange(flows.size)).all():
+        # The flows are the coefficients of a polynomial in 1 + rate.
+        growths = np.roots(flows)
+        real = np.sort(growths.real[(growths.imag == 0) & (growths.real > 0)])
+    else:
+        real = 1 + _rates_of_no_npv(flows, years)
     roots_pct = tuple(((real - 1) * 100).tolist())
     invests = flows[flows != 0][0] < 0
     exists = invests and roots_pct and np.count_nonzero(real > 1) <= 1
     return InternalRate(roots_pct[-1] if exists else None, roots_pct)
 
 
-def npv_at(flows: Floats, rates: Floats) -> Floats:
+def npv_at(flows: Floats, years: Floats, rates: Floats) -> Floats:
     """The NPV at each rate, given as a share."""
-    return np.array([npf.npv(rate, flows) for rate in rates])
+    return np.asarray((1 + rates[:, None]) ** -years @ flows)
 
 
-def break_even_years(flows: Floats) -> Floats:
-    """For each year in which the cumulative flow rises above zero, when it does; else NaN."""
+def break_even_years(flows: Floats, years: Floats) -> Floats:
+    """For each period in which the cumulative flow rises above zero, when it does; else NaN."""
     cumulative = flows.cumsum()
     before = np.flatnonzero((cumulative[:-1] <= 0) & (cumulative[1:] > 0))
-    moments = np.full(flows.size, np.nan)
-    moments[before + 1] = before - cumulative[before] / flows[before + 1]
+    moments, share = np.full(flows.size, np.nan), -cumulative[before] / flows[before + 1]
+    moments[before + 1] = years[before] + share * np.diff(years)[before]
     return moments
 
 
-def payback_years(flows: Floats) -> float | None:
+def payback_years(flows: Floats, years: Floats) -> float | None:
     """The interpolated year from which the cumulative flow stays above zero."""
     if flows.cumsum()[-1] <= 0:
         return None
-    return float(np.fmax.reduce(break_even_years(flows), initial=0.0))
+    return float(np.fmax.reduce(break_even_years(flows, years), initial=0.0))
+
+
+def _rates_of_no_npv(flows: Floats, years: Floats) -> Floats:
+    def npv(rate: float) -> float:
+        return float((1 + rate) ** -years @ flows)
+
+    crossings = np.flatnonzero(np.diff(npv_at(flows, years, _TRIAL_RATES) > 0))
+    return np.array([brentq(npv, *_TRIAL_RATES[n : n + 2], xtol=1e-14) for n in crossings])

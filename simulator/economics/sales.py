@@ -5,17 +5,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from simulator.economics import terms
-from simulator.economics.contracts import contract_pay, market_share
+from simulator.economics.contracts import market_and_pay
 from simulator.economics.tax import production_credit
 from simulator.scenario.schema.finance import Finance
-from simulator.vectors import Floats, Ints
+from simulator.timeline import Timeline
+from simulator.vectors import Floats
 
 SALES_ROWS = ("energy_kwh", "exported_kwh", "price_revenue", "export_revenue", "curtailed_kwh")
 
 
 @dataclass(frozen=True)
 class Sales:
-    """Yearly vectors from year 1, in real terms, as if there were no contract.
+    """Yearly vectors from year 1, in real terms, as if there were no contract. The year that holds
+    the valuation date has only what follows it.
 
     The two revenues are apart because they escalate apart.
     """
@@ -29,7 +31,7 @@ class Sales:
     curtailed_kwh: Floats
     """The part that is given up at negative prices, and so is in neither revenue."""
     margin: "Sales | None" = None
-    """With a load: the same energy, each hour's sold as that hour's last kWh is."""
+    """With a load or a grid limit: the same output, each hour's sold as that hour's last kWh is."""
 
     @classmethod
     def of(cls, table: Floats) -> "Sales":
@@ -73,25 +75,30 @@ class Earnings:
     def revenue(self) -> Floats:
         return self.price_revenue + self.export_revenue + self.contract_revenue
 
+    def revenue_of(self, sales: Sales) -> Floats:
+        return np.asarray((self.revenue * sales.table).sum(axis=0))
 
-def earnings(finance: Finance, years: Ints, first_year: int | None) -> Earnings:
-    """In nominal terms for a plant valued from `first_year`; with None, before escalation.
+
+def earnings(
+    finance: Finance, timeline: Timeline, nameplate_kw: Floats | float, escalated: bool = True
+) -> Earnings:
+    """For each year from 1, in nominal terms or before escalation.
 
     Contracts take their share of what is sold: the exports, where some energy is used on site.
     What they take is paid for in every hour, and so is never curtailed.
     """
-    elapsed = np.zeros(years.size) if first_year is None else years + 1.0 - first_year
-    rises, market = terms.escalations(finance), market_share(finance, years)
+    elapsed, rises = timeline.elapsed_by_year * escalated, terms.escalations(finance)
+    market, pay = market_and_pay(finance, timeline, nameplate_kw, escalated)
     energy, exported, at_price, at_export_price, curtailed = range(len(SALES_ROWS))
-    unit = Earnings(*np.zeros((5, len(SALES_ROWS), years.size)))
+    unit = Earnings(*np.zeros((5, len(SALES_ROWS), timeline.years)))
     unit.price_revenue[at_price] = terms.grown(rises.price_pct, elapsed)
     unit.export_revenue[at_export_price] = terms.grown(rises.export_price_pct, elapsed) * market
     if not finance.has_exports:
         unit.price_revenue[at_price] *= market
     sold = exported if finance.has_exports else energy
-    unit.contract_revenue[sold] = contract_pay(finance, years, escalated=first_year is not None)
+    unit.contract_revenue[sold] = pay
     unit.curtailed_kwh[curtailed] = market
-    unit.credit[energy] = production_credit(finance, years, elapsed)
+    unit.credit[energy] = production_credit(finance, timeline, elapsed)
     unit.credit[curtailed] = -unit.credit[energy] * market
     return unit
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from simulator.economics import terms
 from simulator.scenario.schema.finance import Finance, Tax
-from simulator.vectors import Floats, Ints
+from simulator.timeline import Timeline
+from simulator.vectors import Floats
 
 
 @dataclass(frozen=True)
@@ -26,31 +27,38 @@ def yearly_depreciation_pct(tax: Tax) -> list[float] | None:
     return tax.depreciation
 
 
-def share_depreciated(tax: Tax, life_years: int) -> Floats:
-    """By the end of each year from 0. What is left when the plant closes is depreciated then."""
-    years = np.arange(life_years + 1)
+def share_depreciated(tax: Tax, timeline: Timeline) -> Floats:
+    """By each date. What is left when the plant closes is depreciated then."""
+    age = timeline.lengths.cumsum()
+    if not tax.step_up:
+        age = age + timeline.first_year - timeline.lengths[1]
     if (yearly_pct := yearly_depreciation_pct(tax)) is None:
-        share = years / tax.depreciation_years
+        share = age / tax.depreciation_years
     else:
-        share = np.cumsum([0, *yearly_pct])[np.minimum(years, len(yearly_pct))] / 100
-    return np.where(years == life_years, 1.0, np.minimum(share, 1.0))
+        share = np.interp(age, np.arange(len(yearly_pct) + 1), np.cumsum([0, *yearly_pct])) / 100
+    return np.append(np.minimum(share[:-1], 1.0), 1.0)
 
 
-def depreciable(tax: Tax, capex: float) -> float:
+def depreciable(finance: Finance, tax: Tax, capex: float) -> float:
+    if tax.step_up:
+        return finance.purchase_price or 0.0
     return capex * (1 - tax.credit_pct_of_capex / 100 * tax.credit_off_basis_pct / 100)
 
 
-def depreciation(tax: Tax, capex: float, life_years: int) -> Floats:
-    return depreciable(tax, capex) * _steps(share_depreciated(tax, life_years))
+def depreciation(finance: Finance, capex: float, timeline: Timeline) -> Floats:
+    if (tax := finance.tax) is None:
+        return np.zeros(timeline.lengths.size)
+    share = share_depreciated(tax, timeline)
+    return depreciable(finance, tax, capex) * np.diff(share, prepend=share[0])
 
 
-def production_credit(finance: Finance, years: Ints, elapsed_years: Floats) -> Floats:
-    """For a kWh in each of these years."""
+def production_credit(finance: Finance, timeline: Timeline, elapsed_years: Floats) -> Floats:
+    """For a kWh in each year from 1."""
     tax = finance.tax
     if tax is None or tax.credit_years is None:
-        return np.zeros(years.size)
+        return np.zeros(timeline.years)
     rate = tax.credit_per_kwh * terms.grown(terms.escalations(finance).credit_pct, elapsed_years)
-    return np.where(years <= tax.credit_years, rate, 0.0)
+    return rate * timeline.share_between(1, tax.credit_years)
 
 
 def tax_account(tax: Tax | None, profit: Floats) -> TaxAccount:

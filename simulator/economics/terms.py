@@ -4,13 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from simulator.scenario.base import MAX_YEARS
 from simulator.scenario.schema.finance import (
     DEFAULT_OM_PCT_OF_CAPEX,
     PLACEHOLDER_CAPEX_PER_WP,
     CapexItem,
     Finance,
 )
-from simulator.vectors import Floats, Ints
+from simulator.timeline import Timeline
+from simulator.vectors import Floats
 
 
 @dataclass(frozen=True)
@@ -38,11 +40,27 @@ def grown(rise_pct: float, elapsed_years: Floats) -> Floats:
     return np.asarray((1 + rise_pct / 100) ** elapsed_years)
 
 
-def in_force(from_year: dict[int, float], years: Ints) -> Floats:
-    """Each value holds until the next. The first also stands for the years before it."""
-    starts = sorted(from_year)
-    step = np.maximum(np.searchsorted(starts, years, side="right") - 1, 0)
-    return np.array([from_year[start] for start in starts], float)[step]
+def in_force(from_year: dict[int, float], timeline: Timeline) -> Floats:
+    """In each year from 1. Each value holds until the next, and the first also before it. In a year
+    in which it changes, each counts by its energy."""
+    first, *later = sorted(from_year)
+    values = np.full(timeline.years, float(from_year[first]))
+    for year in later:
+        share = timeline.share_between(year, MAX_YEARS)
+        values = values * (1 - share) + from_year[year] * share
+    return values
+
+
+def discount_years(finance: Finance, timeline: Timeline) -> Floats:
+    """For each date, over how long its cash flow is discounted."""
+    return timeline.midpoints if finance.timing == "mid_period" else timeline.elapsed
+
+
+def outlay(finance: Finance, timeline: Timeline, nameplate_kw: float) -> float | None:
+    """What is paid for the plant on the valuation date. None if that is sunk."""
+    if finance.purchase_price is not None:
+        return finance.purchase_price
+    return total_capex(finance, nameplate_kw) if timeline.is_new else None
 
 
 def capex_items(finance: Finance) -> dict[str, float | CapexItem]:

@@ -19,8 +19,10 @@ from simulator.maintenance.insured import (
 from simulator.maintenance.laboratory import Laboratory
 from simulator.maintenance.statement import InsuranceClaim, Statement
 from simulator.maintenance.warranty import (
+    ClaimToday,
     Shortfall,
     WarrantyClaim,
+    claims_today,
     refunds_of,
     shortfalls_of,
     whole_claim,
@@ -30,16 +32,20 @@ from simulator.vectors import Floats
 
 
 class Account:
-    """`kwh_worth` gives the revenue of a lost kWh in each year, which only some policies need."""
+    """`kwh_worth` gives for each year the share of a lost kWh that the meter would have counted,
+    and the revenue of one that it counts. Only some policies need them."""
 
     def __init__(
-        self, laboratory: Laboratory, damage: Damage, kwh_worth: Callable[[], Floats]
+        self, laboratory: Laboratory, damage: Damage, kwh_worth: Callable[[], tuple[Floats, Floats]]
     ) -> None:
         self._laboratory, self._scenario = laboratory, laboratory.scenario
         self._damage, self._kwh_worth = damage, kwh_worth
         self._policy = laboratory.scenario.finance.insurance
         jobs = (job for _, _, own in damage.stages() for job in own.jobs)
-        self._measures = [job.measure for job in jobs if job.measure]
+        timeline = laboratory.timeline
+        # What the stub's year had before the valuation date is in no cash flow.
+        kept = (j for j in jobs if j.year != timeline.first_year or not timeline.is_past(j.year))
+        self._measures = [job.measure for job in kept if job.measure]
         self.work = work_of(damage, laboratory)
 
     @cached_property
@@ -48,7 +54,18 @@ class Account:
             self._repairs(self.work),
             self._warranty_paid([*self.work, *self._refunds]),
             sum((loss.paid for loss in self.insured), self._yearly([])),
+            self._nameplate_kw(),
         )
+
+    def _nameplate_kw(self) -> Floats | None:
+        if not (self._damage.eras and any(c.max_kw for c in self._scenario.finance.contracts)):
+            return None
+        hardware, timeline = self._laboratory.life.hardware, self._laboratory.timeline
+        size_kw = np.full(timeline.years, hardware.plant.nameplate_kw)
+        for era in self._damage.eras:
+            share = timeline.share_between(era.first_year, timeline.years)
+            size_kw += share * (hardware.in_era(era.key).plant.nameplate_kw - size_kw)
+        return size_kw
 
     @cached_property
     def entries(self) -> list[Entry]:
@@ -61,6 +78,9 @@ class Account:
 
     def warranty_claim(self) -> WarrantyClaim:
         return whole_claim(self.work, self._shortfalls, self._scenario)
+
+    def claims_today(self) -> dict[str, ClaimToday]:
+        return claims_today(self._damage, self._laboratory)
 
     def statement(self) -> Statement:
         return Statement(
@@ -79,10 +99,10 @@ class Account:
 
     @cached_property
     def insured(self) -> list[InsuredLoss]:
-        if (policy := self._policy) is None:
+        if (policy := self._policy) is None or not any(item.storm for item in self.work):
             return []
-        worth = self._kwh_worth() if policy.lost_revenue else self._yearly([])
-        return insured_losses(policy, self._damage, self.work, self._laboratory, worth)
+        worth = self._kwh_worth() if policy.lost_revenue else (self._yearly([]),) * 2
+        return insured_losses(policy, self._damage, self.work, self._laboratory, *worth)
 
     def _yearly(self, dated: Iterable[tuple[int, float]]) -> Floats:
         amounts = np.zeros(self._scenario.years)

@@ -18,6 +18,7 @@ from simulator.scenario.catalogue.mechanisms import Target
 from simulator.scenario.catalogue.remedies import ISOLATIONS, REGROUP, SWITCH_OFF, Remedy
 from simulator.scenario.schema.repair import Repair
 from simulator.scenario.schema.root import Scenario
+from simulator.timeline import DatedYear, Timeline, start_of
 from simulator.vectors import Floats, Ints
 
 ORIGINS: tuple[JobOrigin, ...] = get_args(JobOrigin)
@@ -76,7 +77,24 @@ def work_of(damage: Damage, laboratory: Laboratory) -> list[Work]:
         found += priced(
             (job for job in jobs if job.year in within), own, tester.life.layout, tester
         )
+    if (timeline := laboratory.timeline).commissioned:
+        found = [item for dated in found for item in _on_its_day(dated, timeline)]
     return sorted(found, key=lambda item: item.year)
+
+
+def _on_its_day(item: Work, timeline: Timeline) -> Iterator[Work]:
+    """A dated outage is paid for when it ends. A stub has only the work that falls within it."""
+    onset = item.fault.onset_in(item.year)
+    if item.origin == "routine" and isinstance(onset, DatedYear):
+        repaired = onset.days_later(item.fault.spec.repaired_after_days or 0)
+        item = replace(item, year=repaired if repaired <= timeline.years else onset)
+    if not isinstance(item.year, DatedYear):  # As soon as it can be, which a warranty may outlast.
+        now = timeline.now if item.year == timeline.first_year else item.year
+        item = replace(item, year=max(now, onset, key=start_of))
+        if item.year == timeline.first_year and item.fault.recurs:
+            item = replace(item, parts=item.parts * timeline.lengths[1])
+    if item.year != timeline.first_year or not timeline.is_past(item.year):
+        yield item
 
 
 def priced(
@@ -84,19 +102,19 @@ def priced(
 ) -> Iterator[Work]:
     """Without a laboratory, only the product warranty pays. A part is paid for once in a year, and
     a module that is replaced needs no other repair in it."""
-    by_year: dict[int, dict[tuple[Remedy, JobOrigin], list[Hits]]] = defaultdict(dict)
+    by_year: dict[int, dict[tuple[Remedy, JobOrigin, int, int], list[Hits]]] = defaultdict(dict)
     expected = []
     for job in jobs:
         if job.times is not None:
             expected.append(job)
         elif job.remedy and len(job.hits.module):
-            by_year[job.year].setdefault((job.remedy, job.origin), []).append(job.hits)
-    for year, alike in by_year.items():
+            by_year[job.year].setdefault(
+                (job.remedy, job.origin, job.year, start_of(job.year)), []
+            ).append(job.hits)
+    for alike in by_year.values():
         is_new = np.zeros(layout.modules, bool)
-        for remedy, origin in sorted(
-            alike, key=lambda k: (not k[0].renews_module, ORIGINS.index(k[1]))
-        ):
-            first, *others = alike[remedy, origin]
+        for kind in sorted(alike, key=lambda k: (not k[0].renews_module, ORIGINS.index(k[1]))):
+            (remedy, origin, year, _), (first, *others) = kind, alike[kind]
             hits = join_hits([first, *others]) if others else first
             if remedy not in ISOLATIONS and is_new.any():
                 in_module = damage.where(lambda fault: fault.mechanism.in_module, hits)

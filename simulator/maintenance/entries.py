@@ -54,8 +54,8 @@ def entries_of(
         ),
     ]
     alike = defaultdict(list)
-    for entry in (entry for entry in found if entry.year >= scenario.current_year):
-        alike[entry[:4]].append(entry[4:])
+    for entry in (entry for entry in found if not scenario.timeline.is_past(entry.year)):
+        alike[int(entry.year), *entry[1:4]].append(entry[4:])
     merged = (
         Entry._make((*key, *map(sum, zip(*rows, strict=True)))) for key, rows in alike.items()
     )

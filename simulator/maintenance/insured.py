@@ -7,6 +7,7 @@ from operator import attrgetter
 
 import numpy as np
 
+from simulator.conventions import HOURS_PER_YEAR
 from simulator.defects.damage import NEVER, Damage, Hits, join_hits
 from simulator.defects.faults import DAYS_PER_YEAR
 from simulator.defects.jobs import as_operated
@@ -19,6 +20,7 @@ from simulator.production.array_life import AdditiveLife
 from simulator.production.lifetime import Lifetime
 from simulator.scenario.schema.finance import Insurance
 from simulator.scenario.schema.root import Scenario
+from simulator.timeline import DatedYear, Timeline, start_of
 from simulator.vectors import Floats
 
 
@@ -45,6 +47,7 @@ def insured_losses(
     damage: Damage,
     work: Sequence[Work],
     laboratory: Laboratory,
+    share_at_meter: Floats,
     kwh_worth: Floats,
 ) -> list[InsuredLoss]:
     scenario = laboratory.scenario
@@ -57,7 +60,8 @@ def insured_losses(
         lost_kwh = np.zeros(scenario.years)
         if policy.lost_revenue:
             for rows, key, own in damage.stages():
-                lost_kwh[rows] = _lost_kwh(policy, storm, own, laboratory.life.in_era(key))[rows]
+                lost_kwh[rows] = _lost_kwh(policy, storm, own, laboratory.in_era(key))[rows]
+        lost_kwh *= share_at_meter
         paid = payouts(policy, costs, lost_kwh * kwh_worth)
         name = event_name(scenario, damage, storm)
         found.append(InsuredLoss(storm, name, costs, lost_kwh, kwh_worth, paid))
@@ -81,28 +85,44 @@ def unrepaired_work(damage: Damage, laboratory: Laboratory) -> Iterator[Work]:
         yield from priced(jobs, own, tester.life.layout, tester)
 
 
-def _lost_kwh(policy: Insurance, storm: Storm, damage: Damage, life: Lifetime) -> Floats:
-    """The modules' own losses, from the start of the event's year until each is repaired."""
-    year, event = storm
+def _lost_kwh(policy: Insurance, storm: Storm, damage: Damage, laboratory: Laboratory) -> Floats:
+    """The modules' own losses, from the event's day or its year's start until each is repaired."""
+    (year, event), life, timeline = storm, laboratory.life, laboratory.timeline
+    came = next(fault for fault in damage.faults if fault.origin.event == event).onset_in(year)
     repaired = join_hits([damage.outages, damage.hits.select(damage.hits.end < NEVER)])
     covered = damage.where(lambda f: f.has_insurance_cover and f.origin.event == event, repaired)
     hits = repaired.select(covered & (repaired.onset == year))
     routine = np.array([fault.years_until_repaired for fault in damage.faults])[hits.fault]
-    lasts = np.where(hits.end == NEVER, routine, hits.end - year)
+    repaired_h = (hits.end - 1) * HOURS_PER_YEAR
+    for job in (job for job in damage.jobs if isinstance(job.year, DatedYear)):
+        repaired_h[(hits.end == job.year) & np.isin(hits.keys, job.hits.keys)] = start_of(job.year)
+    lasts = np.where(hits.end == NEVER, routine, (repaired_h - start_of(came)) / HOURS_PER_YEAR)
     is_this = damage.where(lambda fault: fault.origin.event == event) & (damage.hits.onset == year)
     beneath = damage.hits.select(np.isin(damage.hits.module, hits.module) & ~is_this)
     hits = hits._replace(end=np.full_like(hits.end, NEVER))
 
     start = policy.waiting_days / DAYS_PER_YEAR
     lasts = np.minimum(lasts, start + policy.indemnity_days / DAYS_PER_YEAR)
-    elapsed, lost_kwh = life.years - year, np.zeros(len(life.years))
+    lost_kwh = np.zeros(len(life.years))
     anyway_kwh = _own_loss_kwh(damage, beneath, life)
     for stop in np.unique(lasts[lasts > start]).tolist():
-        share = np.clip(stop - elapsed, 0, 1) - np.clip(start - elapsed, 0, 1)
+        share = _share_of_years(came, start, stop, timeline)
         both = join_hits([beneath, hits.select(lasts >= stop)])
         lost_kwh += share * np.maximum(_own_loss_kwh(damage, both, life) - anyway_kwh, 0)
         start = stop
     return lost_kwh
+
+
+def _share_of_years(came: int, start: float, stop: float, timeline: Timeline) -> Floats:
+    """Of each year's energy, between so many years after an event. Without a day it may come in any
+    season. A stub has only what follows the valuation date."""
+    is_first = timeline.all_years == timeline.first_year
+    if isinstance(came, DatedYear):
+        first, last = (timeline.energy_before(came.after(t * DAYS_PER_YEAR)) for t in (start, stop))
+        return np.asarray((last - np.maximum(first, is_first * (1 - timeline.stub_energy))).clip(0))
+    elapsed = timeline.all_years - came
+    share = np.clip(stop - elapsed, 0, 1) - np.clip(start - elapsed, 0, 1)
+    return np.asarray(share * np.where(is_first, timeline.stub_energy, 1))
 
 
 def _own_loss_kwh(damage: Damage, hits: Hits, life: Lifetime) -> Floats:

@@ -18,6 +18,7 @@ from simulator.errors import Key
 from simulator.maintenance.prices import ClaimBasis
 from simulator.production.lifetime import Lifetime
 from simulator.scenario.schema.root import Scenario
+from simulator.timeline import Timeline
 from simulator.vectors import Bools, Floats, Ints
 
 _ROUNDING = 1e-9
@@ -37,12 +38,12 @@ class Tests:
 
 
 class Laboratory:
-    def __init__(self, life: Lifetime, scenario: Scenario) -> None:
-        self.life, self.scenario = life, scenario
-        self._is_ahead = life.years >= scenario.current_year
+    def __init__(self, life: Lifetime, scenario: Scenario, timeline: Timeline) -> None:
+        self.life, self.scenario, self.timeline = life, scenario, timeline
+        self._is_ahead = life.years >= timeline.first_year
 
     def in_era(self, key: Key) -> "Laboratory":
-        return Laboratory(self.life.in_era(key), self.scenario)
+        return Laboratory(self.life.in_era(key), self.scenario, self.timeline)
 
     def rated_w(self, array: int) -> float:
         return self.life.hardware.arrays[array].array.module.nameplate_w
@@ -120,7 +121,8 @@ class Laboratory:
         life, warranty = self.life, self.scenario.warranty
         # New modules bring a new warranty.
         age = life.years - life.hardware.first_years[array] + 1
-        line_pct = np.where(self._is_ahead & (age > 0), warranted_pct(warranty, age), np.nan)
+        is_warranted = self._is_ahead & (age > 0) & self.scenario.has_power_warranty
+        line_pct = np.where(is_warranted, warranted_pct(warranty, age), np.nan)
         line_w = line_pct[:, None] / 100 * self.rated_w(array)
         power_w = (life.arrays[array].ageing[:, None] - own_losses) * self._new_w(array)
         fails = power_w * test_allowance(warranty.uncertainty_pct) < line_w * (1 - _ROUNDING)

@@ -7,6 +7,7 @@ from simulator.defects.faults import Fault
 from simulator.scenario.catalogue.remedies import REGROUP, REMEDIES, Remedy
 from simulator.scenario.schema.ageing import Warranty
 from simulator.scenario.schema.repair import Repair
+from simulator.timeline import end_of, start_of
 
 _UNCLAIMED = Warranty()
 
@@ -55,13 +56,18 @@ def supplied_under_warranty(repair: Repair, warranty: Warranty) -> float:
     return repair.module_cost + fitting * warranty.pays_labour
 
 
+def is_under_product_warranty(repair: Repair, year: int) -> bool:
+    until = repair.warranty_until_year
+    return until is not None and start_of(year) < end_of(until)
+
+
 def warranty_claim(repair: Repair, warranty: Warranty, year: int, basis: ClaimBasis) -> float:
     """For one module that is replaced: the better of the two warranties, less earlier refunds."""
     supplied, per_watt = (
         supplied_under_warranty(repair, warranty),
         repair.module_cost / basis.rated_w,
     )
-    in_time = basis.is_covered and year <= (repair.warranty_until_year or 0)
+    in_time = basis.is_covered and is_under_product_warranty(repair, year)
     product = supplied * repair.warranty_cover_pct / 100 * in_time
     power = per_watt * basis.short_w if warranty.refunds else supplied * (basis.short_w > 0)
     return max(product, power) - per_watt * basis.refunded_w

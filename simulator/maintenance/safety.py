@@ -65,7 +65,7 @@ class Safety:
     """What is known to be unsafe in one case. It learns from each variant that is solved."""
 
     def __init__(self, scenario: Scenario, case: str, solver: Solver) -> None:
-        self._solver, self._first_year = solver, scenario.current_year
+        self._solver, self._first_year = solver, scenario.timeline.first_year
         self._limit_k = unsafe_delta_t_k(scenario, case)
         self._found: dict[Key, dict[int, tuple[int, str]]] = {}
         self._soonest_hot: dict[int, int] = {}

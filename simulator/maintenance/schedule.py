@@ -13,12 +13,14 @@ from simulator.defects.jobs import carry_out, while_waiting
 from simulator.defects.layout import Layout
 from simulator.defects.new_parts import Chance
 from simulator.defects.repowering import repowered
+from simulator.defects.within_year import has_come
 from simulator.errors import InputError, Key, Problem
 from simulator.maintenance.prices import cheapest
 from simulator.scenario.catalogue.remedies import BRIDGE_OUT, SWITCH_OFF, Remedy
 from simulator.scenario.names import suggest
 from simulator.scenario.schema.measures import Measure
 from simulator.scenario.schema.root import Scenario
+from simulator.timeline import start_of
 
 RemedyFor = Callable[[Fault, int], Remedy]
 """The work that repairs a fault in a year."""
@@ -70,7 +72,7 @@ def repairs_of_the_rest(
     """For each era, jobs that repair as soon as they can such faults as the case leaves."""
     for rows, key, own in damage.stages():
         hits = own.hits.select((own.hits.end == NEVER) & own.where(test))
-        years, jobs = np.maximum(hits.onset, scenario.current_year), []
+        years, jobs = np.maximum(hits.onset, scenario.timeline.first_year), []
         for year in np.intersect1d(years, np.arange(1, scenario.years + 1)[rows]).tolist():
             jobs += repairs(
                 own.faults, hits.select(years == year), year, "plan", cheapest_in(scenario)
@@ -99,13 +101,15 @@ class Schedule:
 
     def of(self, damage: Damage, measures: Mapping[Key, Measure], orders: Orders) -> Damage:
         """Within a year, new equipment comes first, since what it removes needs no repair. Then
-        come the other measures, and then the plan's jobs."""
+        come the other measures, all by their days, and then the plan's jobs."""
         steps: list[tuple[int, int, Key, Measure | Job]] = [
             *((m.year, 0 if m.arrays else 1, key, m) for key, m in measures.items()),
             *((job.year, 2, (), job) for job in orders.jobs),
         ]
         eras = [Era(1, (), damage)]
-        for year, _, key, step in sorted(steps, key=lambda step: step[:2]):
+        for year, _, key, step in sorted(
+            steps, key=lambda s: (s[0], s[1] == 2, start_of(s[0]), s[1])
+        ):
             present, layout = not_twice(eras[-1].damage, year), self.layouts[eras[-1].key]
             if isinstance(step, Job):
                 changed = carry_out(present, step, layout)
@@ -137,7 +141,7 @@ class Schedule:
         damage = not_twice(damage)
         for index, remedy in orders.waiting:
             hits = damage.outages.select(damage.outages.fault == index)
-            years = np.maximum(hits.onset, self.scenario.current_year)
+            years = np.maximum(hits.onset, self.scenario.timeline.first_year)
             for year in np.unique(years).tolist():
                 damage = carry_out(
                     damage, Job(year, "safety", remedy, hits.select(years == year)), layout
@@ -152,7 +156,7 @@ class Schedule:
         if measure.isolate:
             hits = join_hits([hits, while_waiting(damage)])
         hits = hits.select(np.isin(hits.fault, chosen) & (year < hits.end))
-        present = hits.select(hits.start <= year)
+        present = hits.select(has_come(damage, hits, year))
         if measure.isolate:
             remedy = BRIDGE_OUT if measure.isolate == "module" else SWITCH_OFF
             damage = carry_out(damage, Job(year, "measure", remedy, present), layout)

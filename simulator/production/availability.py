@@ -3,10 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from simulator.conventions import HOURS_PER_YEAR
 from simulator.defects.arrival import share_out
 from simulator.defects.damage import Damage, Hits
 from simulator.defects.jobs import as_operated
 from simulator.defects.layout import Layout
+from simulator.defects.within_year import in_any_season, spells
 from simulator.production.lifetime import PlantHardware
 from simulator.production.outages import parts_out
 from simulator.scenario.catalogue.mechanisms import Effect
@@ -21,7 +23,13 @@ def availability_pct(damage: Damage, hardware: PlantHardware, years: Ints) -> Fl
         _connected(own, hardware.in_era(key).layout, years)[rows]
         for rows, key, own in damage.stages()
     ]
-    return 100 * np.concatenate(shares)
+    whole = np.concatenate(shares)
+    connected = whole.copy()
+    for year, start_h, stop_h, era, own in spells(damage):
+        if year <= len(years):
+            (then,) = _connected(own, hardware.in_era(era).layout, np.array([year]))
+            connected[year - 1] += (then - whole[year - 1]) * (stop_h - start_h) / HOURS_PER_YEAR
+    return 100 * connected
 
 
 def routine_table(damage: Damage, layout: Layout, years: Ints) -> pd.DataFrame:
@@ -51,7 +59,7 @@ def _connected(damage: Damage, layout: Layout, years: Ints) -> Floats:
     def cutting(hits: Hits) -> Hits:
         return hits.select(damage.where(lambda f: f.mechanism.effect is Effect.DISCONNECTED, hits))
 
-    lasting, brief = cutting(damage.hits), cutting(damage.outages)
+    lasting, brief = cutting(damage.hits), cutting(in_any_season(damage))
     connected = np.ones(len(years))
     if len(lasting.module) or len(brief.module):
         lasts = np.array([fault.years_until_repaired for fault in damage.faults])[brief.fault]

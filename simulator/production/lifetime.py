@@ -11,6 +11,7 @@ from simulator.defects.flashed import Flashed
 from simulator.defects.histories import Histories, trace_histories
 from simulator.defects.jobs import as_operated
 from simulator.defects.layout import Layout
+from simulator.defects.within_year import spells
 from simulator.errors import Key
 from simulator.plant.healthy import HealthyPlant
 from simulator.production.array_life import AdditiveLife, CircuitLife
@@ -21,6 +22,7 @@ from simulator.production.outages import Losses, outage_losses
 from simulator.scenario.catalogue.types import CatalogueName
 from simulator.scenario.modules import traits
 from simulator.scenario.schema.root import Model
+from simulator.timeline import Timeline
 from simulator.vectors import Floats, Ints
 
 
@@ -29,9 +31,14 @@ class PlantHardware:
     work."""
 
     def __init__(
-        self, plant: HealthyPlant, catalogue: CatalogueName, first_years: Sequence[int] = ()
+        self,
+        plant: HealthyPlant,
+        catalogue: CatalogueName,
+        first_years: Sequence[int] = (),
+        timeline: Timeline | None = None,
     ) -> None:
         self.plant = plant
+        self.hours_into_year = (timeline or Timeline(1)).hours_into_year(plant.hour_of_year)
         self.first_years = first_years or [1] * len(plant.arrays)
         """Of each array's modules."""
         self.repowered: dict[Key, PlantHardware] = {}
@@ -120,8 +127,24 @@ class Lifetime:
     def output_kw(self, damage: Damage) -> Floats:
         """[year, hour]."""
         if damage.eras:
-            stages = damage.stages()
-            return np.vstack([self.in_era(key).output_kw(own)[rows] for rows, key, own in stages])
+            parts = [
+                self.in_era(key)._in_whole_years_kw(own)[rows] for rows, key, own in damage.stages()
+            ]
+            return self.with_spells(np.vstack(parts), damage)
+        return self.with_spells(self._in_whole_years_kw(damage), damage)
+
+    def with_spells(self, output_kw: Floats, damage: Damage) -> Floats:
+        """From the output of whole years to that of the days that the faults and jobs have."""
+        hours, whole_kw = self.hardware.hours_into_year, output_kw
+        for year, start_h, stop_h, era, own in spells(damage):
+            if (rows := np.flatnonzero(self.years == year)).size:
+                share = np.clip(stop_h - hours, 0, 1) - np.clip(start_h - hours, 0, 1)
+                spell_kw = self.in_rows(rows).in_era(era)._in_whole_years_kw(own)
+                output_kw = output_kw.copy() if output_kw is whole_kw else output_kw
+                output_kw[rows] += share * (spell_kw - whole_kw[rows])
+        return output_kw
+
+    def _in_whole_years_kw(self, damage: Damage) -> Floats:
         life, damage = self.as_flashed(damage.flashed), as_operated(damage, self.hardware.layout)
         lasting = life.lasting_losses(damage)
         outages = (loss_kw for _, loss_kw in outage_losses(life, damage, lasting))

@@ -1,4 +1,5 @@
-"""What faults cost in the days until they are repaired. An outage may fall in any season."""
+"""What faults cost in the days until they are repaired. An outage with no day may fall in any
+season."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -11,6 +12,7 @@ from simulator.defects.damage import Damage, Hits, Recurring, join_hits
 from simulator.defects.histories import trace_histories
 from simulator.defects.jobs import shutdown_hours
 from simulator.defects.layout import Layout
+from simulator.defects.within_year import in_any_season
 from simulator.production.array_life import AdditiveLife
 from simulator.scenario.catalogue.mechanisms import Effect
 from simulator.vectors import Floats, Ints
@@ -106,7 +108,7 @@ def _apart(life: Plant, index: int, lasting: Hits, examples: list[Hits]) -> tupl
 
 def _periods(damage: Damage) -> Iterator[tuple[float, Hits]]:
     """Shares of the year, each with the stated outages that last through it. All begin together."""
-    hits = damage.outages
+    hits = in_any_season(damage)
     lasts = np.array([fault.years_until_repaired for fault in damage.faults])[hits.fault]
     whole, part = np.divmod(lasts, 1)
     before = 0.0

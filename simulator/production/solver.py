@@ -13,6 +13,7 @@ from simulator.defects.jobs import as_operated, shutdown_hours
 from simulator.errors import Key
 from simulator.production.diagnosis import Diagnosis, diagnose_plant
 from simulator.production.lifetime import Lifetime
+from simulator.timeline import DatedYear, start_of
 from simulator.vectors import Floats, Ints
 
 T = TypeVar("T")
@@ -46,6 +47,8 @@ class Solution:
     """[year, hour]."""
     curve_year: int | None
     """The year whose circuits the stages hold."""
+    whole_years_kwh: Floats
+    """As the stages have it, with no year split."""
 
 
 class Solver:
@@ -87,12 +90,22 @@ class Solver:
             )
             stages.append(Stage(rows, key, life, found))
             outputs.append(life.less([array.loss_kw for array in found.values()])[rows])
-        return Solution(stages, np.vstack(outputs), curve_year)
+        whole_kw = np.vstack(outputs)
+        output_kw = self.life.with_spells(whole_kw, damage)
+        return Solution(stages, output_kw, curve_year, whole_kw @ self.life.hardware.plant.weight_h)
 
     def _digest(self, damage: Damage) -> bytes:
         """Of all that bears on the energy."""
         facts: list[object] = [
-            (id(f.spec), f.mechanism.name, f.loss_pct, f.rate_pct_per_year, f.max_loss_pct, f.halts)
+            (
+                id(f.spec),
+                f.mechanism.name,
+                f.loss_pct,
+                f.rate_pct_per_year,
+                f.max_loss_pct,
+                f.halts,
+                *map(start_of, f.origin.days),
+            )
             for f in damage.faults
         ]
         digest = hashlib.sha1(usedforsecurity=False)
@@ -103,6 +116,8 @@ class Solver:
                 tables += [recurring.failures, *next(iter(recurring.examples), NO_HITS)]
             for job in (job for job in own.jobs if job.targets is not None):
                 tables += [np.array([job.year]), job.hits.keys, job.targets]
+            for job in (job for job in own.jobs if isinstance(job.year, DatedYear)):
+                tables += [np.array([start_of(job.year)]), job.hits.keys]
             if own.shutdown_hours:
                 tables.append(shutdown_hours(own, self.life.hardware.in_era(key).layout))
             for table in tables:

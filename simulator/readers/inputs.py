@@ -53,8 +53,8 @@ class Inputs:
     load: Floats | None
     inspections: dict[str, Findings]
     """By case. A simulation's inputs have their defects among the case's."""
-    measurements: dict[str, Monitoring | IvTable]
-    """The files of `ageing` and `measured`, by that key."""
+    measurements: dict[Key, Monitoring | IvTable]
+    """The files of `ageing`, `measured` and `metered`, by their keys."""
     flash_tests: dict[str, IvTable]
     """By case."""
     files: tuple[InputFile, ...]

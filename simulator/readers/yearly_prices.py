@@ -8,20 +8,26 @@ import numpy as np
 
 from simulator.errors import InputError, Problem
 from simulator.readers.hourly_series import CURRENCY, PRICE, check_prices
+from simulator.readers.scenario_file.dates import looks_like_a_day, read_day
+from simulator.readers.scenario_file.scalars import UnreadableError
 from simulator.readers.table.columns.requests import Column
 from simulator.readers.table.notes import Notes
-from simulator.readers.table.reader import read_table
+from simulator.readers.table.reader import Table, read_table
 from simulator.scenario.base import MAX_YEARS
 from simulator.scenario.schema.files import TableOptions
+from simulator.timeline import DatedYear, Timeline
 
 _YEAR = Column(
     "year",
     (
         *("operating year", "year of operation", "project year", "calendar year", "from year"),
         *("years", "yr", "jahr", "année", "año", "anno", "år", "jaar"),
+        *("valid from", "from", "from date", "start", "start date", "effective date", "date"),
     ),
     required=True,
 )
+_DAYS = replace(_YEAR, kind="text")
+_DATE_IT = "Give the scenario's `commissioned`, or number the years of operation from 1."
 _CALENDAR = range(1950, 2200)
 _FROM_ONE = "Number the years of operation from 1."
 
@@ -36,7 +42,7 @@ class YearlyPrices:
 
 def has_yearly_prices(path: Path, options: TableOptions) -> bool:
     """A table of hours may have a year column too, but it has far more rows."""
-    as_text = replace(_YEAR, kind="text"), Column(PRICE.name, kind="text")
+    as_text = _DAYS, Column(PRICE.name, kind="text")
     try:
         table = read_table(path, as_text, options.model_copy(update={"units": {}}))
     except InputError:
@@ -44,7 +50,10 @@ def has_yearly_prices(path: Path, options: TableOptions) -> bool:
     return len(table.frame) <= 12 * MAX_YEARS
 
 
-def read_yearly_prices(path: Path, options: TableOptions, current_year: int) -> YearlyPrices:
+def read_yearly_prices(path: Path, options: TableOptions, timeline: Timeline) -> YearlyPrices:
+    table = read_table(path, (_DAYS, PRICE, CURRENCY), options)
+    if any(looks_like_a_day(text) for text in table.frame[_YEAR.name]):
+        return _by_day(table, str(path), timeline)
     table = read_table(path, (_YEAR, PRICE, CURRENCY), options)
     notes = Notes(str(path), list(table.understood), list(table.warnings))
     prices: dict[int, float] = {}
@@ -63,17 +72,54 @@ def read_yearly_prices(path: Path, options: TableOptions, current_year: int) -> 
         prices[int(year)] = float(price)
     currency = check_prices(table, np.array(list(prices.values())), notes)
     if max(prices) in _CALENDAR:
-        prices = _from_one(prices, current_year, notes)
+        prices = _from_one(prices, timeline, notes)
     return YearlyPrices(dict(sorted(prices.items())), tuple(notes.warnings), currency)
 
 
-def _from_one(prices: dict[int, float], current_year: int, notes: Notes) -> dict[int, float]:
+def _from_one(prices: dict[int, float], timeline: Timeline, notes: Notes) -> dict[int, float]:
     first = min(prices)
     if first not in _CALENDAR:
         raise notes.refusal("Calendar years are mixed with years of operation.", _FROM_ONE)
-    if current_year > 1:
-        message = f"{first} may be the plant's year 1, or its current year, {current_year}."
-        raise notes.refusal(message, _FROM_ONE)
-    notes.warn(f"The first year, {first}, is taken as the plant's year 1.", _FROM_ONE)
-    shifted = {year - first + 1: price for year, price in prices.items()}
+    if timeline.commissioned:
+        first = timeline.commissioned.year
+    elif not timeline.is_new:
+        message = f"{first} may be the plant's year 1, or its current year, {timeline.first_year}."
+        raise notes.refusal(message, _DATE_IT)
+    else:
+        notes.warn(f"The first year, {first}, is taken as the plant's year 1.", _DATE_IT)
+    # Of the years before the plant's, the last holds until the next that is given.
+    shifted = {max(year - first + 1, 1): prices[year] for year in sorted(prices)}
     return {year: price for year, price in shifted.items() if year <= MAX_YEARS}
+
+
+def _by_day(table: Table, file: str, timeline: Timeline) -> YearlyPrices:
+    """Each price holds from its day."""
+    notes = Notes(file, list(table.understood), list(table.warnings))
+    if (first := timeline.commissioned) is None:
+        raise notes.refusal("These prices are dated, and the plant is not.", _DATE_IT)
+    rows = []
+    for line, text, price in table.frame[[_YEAR.name, PRICE.name]].itertuples():
+        if not text and math.isnan(price):
+            continue
+        if not text or math.isnan(price):
+            raise notes.refusal(
+                "This row lacks its day or its price.", "Add it, or delete the row.", line
+            )
+        try:
+            rows.append((read_day(text), float(price), line))
+        except UnreadableError as error:
+            raise notes.refusal(error.args[0], error.args[1], line) from None
+    currency = check_prices(table, np.array([price for _, price, _ in rows]), notes)
+    prices: dict[int, float] = {}
+    for day, price, line in sorted(rows):
+        year = DatedYear(max(day, first), first)
+        if day > first and prices and year == max(prices):
+            if year > 1:
+                message = f"{day} is the second change of price in year {year} of operation."
+                raise notes.refusal(
+                    message, "Give one for each year, or a year of hourly prices.", line
+                )
+            del prices[year]
+        if year <= MAX_YEARS:
+            prices[year] = price
+    return YearlyPrices(prices, tuple(notes.warnings), currency)

@@ -7,6 +7,7 @@ from datetime import date, datetime, time
 from typing import Any
 
 from simulator.report.document import Axis, Column, Formula, Kind, Value
+from simulator.timeline import DatedYear
 
 SMALLEST_ROUNDED = 1
 _DECIMALS = {"price": 4, "percent": 2, "number": 2}
@@ -30,6 +31,8 @@ def plain(cell: Any) -> Value:
         cell = cell.value
     if isinstance(cell, float):
         return float(cell) if math.isfinite(cell) else None
+    if isinstance(cell, DatedYear):
+        return int(cell)
     if cell is None or isinstance(cell, (str, int)):
         return cell
     if type(cell).__name__ in ("NAType", "NaTType"):

@@ -36,14 +36,16 @@ def against_measured(
         return None
     with simulation.inputs.locating():
         measurement = simulation.solver.kept(
-            "measured", lambda: measure(simulation.inputs, "measured")
+            "measured", lambda: measure(simulation.inputs, ("measured",))
         )
-        observer = _Observer(simulation, block, measurement)
+        for own in simulation.groups:
+            _Observer(own, block, measurement)
     rows, expected = {}, {}
     for name, energy in energy_kwh.items():
-        damage = simulation.damages.get(name, NO_DAMAGE)
-        shown = partial(observer.of_case, damage, energy)
-        rate, total, daily = simulation.solver.kept("observed", shown, damage)
+        own = simulation.of_case(name)
+        damage = own.damages.get(name, NO_DAMAGE)
+        shown = partial(_Observer(own, block, measurement).of_case, damage, energy)
+        rate, total, daily = own.solver.kept("observed", shown, damage)
         if daily is not None:
             expected[name] = daily
         allowed = measurement.rate.allows(rate) and (
@@ -51,7 +53,10 @@ def against_measured(
         )
         rows[name] = {"rate_pct_per_year": rate, "total_loss_pct": total, "ruled_out": not allowed}
     cases = pd.DataFrame.from_dict(rows, orient="index").rename_axis("case")
-    fit = _fit(simulation, observer, block.fit) if block.fit else None
+    fit = None
+    if block.fit:
+        own = simulation.of_case(block.fit.case)
+        fit = _fit(own, _Observer(own, block, measurement), block.fit)
     return AgainstMeasured(measurement, cases, pd.DataFrame(expected), fit)
 
 
@@ -64,7 +69,10 @@ class _Observer:
             self.ages = np.array([block.age_years])
             last_year = math.ceil(self.ages[0])
         else:
-            self.ages = block.start_age_years + years_since_start(measurement.daily.index)
+            age, first = block.start_age_years, simulation.scenario.commissioned
+            if first and "start_age_years" not in block.model_fields_set:
+                age = max((measurement.daily.index[0].date() - first).days / 365.25, 0)
+            self.ages = age + years_since_start(measurement.daily.index)
             # Leap days carry the last of n whole years a little past n.
             last_year = math.ceil(self.ages[-1] - 0.02)
         if last_year > simulation.scenario.years:
@@ -85,7 +93,7 @@ class _Observer:
         """Degradation runs through the year; defects change where one year meets the next."""
         simulation, measured = self.simulation, self.measurement.daily
         assert measured is not None
-        healthy = simulation.lifetime.healthy_kw[: len(self.years)] @ simulation.plant.weight_h
+        healthy = simulation.delivered_kwh(simulation.lifetime.healthy_kw[: len(self.years)])
         row = np.minimum(self.ages.astype(int), len(self.years) - 1)
         trend = healthy[row] + np.gradient(healthy)[row] * (self.ages - row - 0.5)
         share = energy_kwh[row] / np.maximum(healthy[row], 1e-30)
@@ -120,7 +128,7 @@ class _Observer:
             return self.flash_rate(damage)
         simulation = self.simulation
         life = Lifetime(simulation.hardware, simulation.model, self.years, self.ageing)
-        energy_kwh = life.output_kw(damage) @ simulation.plant.weight_h
+        energy_kwh = simulation.delivered_kwh(life.output_kw(damage))
         rate, total = self.rate_and_total(self.daily(energy_kwh))
         return total if self.measurement.total else rate
 
@@ -158,7 +166,7 @@ def _fit(simulation: Simulation, observer: _Observer, fit: Fit) -> FittedDefect:
     if value is not None:
         fitted = simulation.solver.kept(("fitted", value), partial(damage_at, value), damage)
         output_kw = simulation.solver.output_kw(fitted)
-        npv_loss = simulation.healthy.npv - simulation.appraise(output_kw).npv
+        npv_loss = simulation.reference.healthy.npv - simulation.appraise(output_kw).npv
     key = recount.key if counted else fit.vary
     return FittedDefect(fit.case, damage.faults[index].name, key, value, low, high, npv_loss)
 

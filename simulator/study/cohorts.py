@@ -60,7 +60,8 @@ def cohort_table(simulation: Simulation, damage: Damage, era: Key = ()) -> tuple
         simulation.hardware.in_era(era).layout,
         simulation.healthy.sales,
     )
-    price_per_kwh = simulation.tariff.value_per_kwh(sales)
+    price_per_kwh = simulation.tariff.value_per_kwh(sales, simulation.plant.nameplate_kw)
+    healthy_kwh = simulation.delivered_kwh(simulation.lifetime.healthy_kw)
 
     def remedy_for(fault: Fault, _year: int) -> Remedy:
         return cheapest(repair, fault)
@@ -77,7 +78,7 @@ def cohort_table(simulation: Simulation, damage: Damage, era: Key = ()) -> tuple
     for index, year, modules, own_loss, multiplier, ratio in cohorts_of(simulation, damage, era):
         fault = damage.faults[index]
         work, days = bill[id(fault), year], fault.spec.repaired_after_days
-        energy, price = float(sales.energy_kwh[year - 1]) * ratio, float(price_per_kwh[year - 1])
+        energy, price = float(healthy_kwh[year - 1]) * ratio, float(price_per_kwh[year - 1])
         fix_cost, share = sum(item.cost(repair) for item in work), modules / layout.modules
         cpn = cohort_cpn(repair, share, own_loss, multiplier, energy, price, fix_cost, days)
         facts = index, fault.name, year, modules, 100 * own_loss, multiplier, energy, price

@@ -9,6 +9,8 @@ import pandas as pd
 
 from simulator.study.result import INDICATORS, Study
 
+_OF_AN_ASSET = ("asset_value", "llcr", "covenant_headroom_pct")
+
 
 @dataclass(frozen=True)
 class Comparison:
@@ -20,7 +22,7 @@ class Comparison:
     where a scenario has no such key."""
     rankings: dict[str, pd.DataFrame]
     """For each currency, every case of its scenarios, best NPV first: rank, scenario, case,
-    npv_loss, lifetime_loss_pct, INDICATORS and covenant_breach_year."""
+    npv_loss, lifetime_loss_pct, INDICATORS, covenant_breach_year and _OF_AN_ASSET."""
 
 
 def compare_studies(studies: Sequence[Study]) -> Comparison:
@@ -53,10 +55,11 @@ def _ranking(studies: dict[str, Study]) -> pd.DataFrame:
             "lifetime_loss_pct": case.lifetime_loss_pct,
             **{key: getattr(case.appraisal, key) for key in INDICATORS},
             "covenant_breach_year": case.appraisal.covenant_breach_year,
+            **{key: getattr(case.appraisal, key) for key in _OF_AN_ASSET},
         }
         for label, study in studies.items()
         for case in study.cases.values()
-    ).astype(dict.fromkeys(INDICATORS, float) | {"covenant_breach_year": "Int64"})
+    ).astype(dict.fromkeys([*INDICATORS, *_OF_AN_ASSET], float) | {"covenant_breach_year": "Int64"})
     table = table.sort_values("npv", ascending=False, kind="stable", ignore_index=True)
     table.insert(0, "rank", table.index + 1)
     return table

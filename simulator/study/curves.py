@@ -27,7 +27,7 @@ Wired = tuple[int, Wiring, Snapshot]
 def case_curve(
     simulation: Simulation, case: str, year: int, irradiance: float, temp_cell: float
 ) -> IvCurve:
-    check_year(simulation, year)
+    check_year(simulation := simulation.of_case(case), year)
     if not (0 <= irradiance <= 2000 and -70 <= temp_cell <= 130):
         raise InputError(Problem("No module works there.", "Give 0-2,000 W/m² and -70 to 130 °C."))
     stages = simulation.damages.get(case, NO_DAMAGE).stages()

@@ -62,7 +62,7 @@ def flash_result(simulation: Simulation, case: str, npv_loss: float) -> FlashRes
     if is_wired:
         output_kw = simulation.solver.output_kw(damage.with_flashed(harsh=True))
         harsh = simulation.appraise(output_kw, simulation.account(damage).amounts)
-        other = simulation.healthy.npv - harsh.npv
+        other = simulation.reference.healthy.npv - harsh.npv
         readings = dict(zip(sample.readings, (npv_loss, other), strict=True))
     mean_w, expected_w = float(sample.power_w.mean()), mean([a.expected_w for a in arrays.values()])
     return FlashResult(

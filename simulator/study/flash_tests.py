@@ -25,22 +25,17 @@ _FARTHEST_FROM_RATED = {"isc": (0.4, 1.15), "voc": (0.55, 1.12)}
 """The sample's median over the module's own. Beyond these, it is of another kind of module."""
 
 
-def flashed_plants(inputs: Inputs, life: Lifetime) -> dict[str, Flashed]:
+def flashed_plants(inputs: Inputs, life: Lifetime, cases: list[str]) -> dict[str, Flashed]:
     """By case; one that is like another has that one's, unless it has tests of its own."""
     scenario, own = inputs.scenario, {}
     for name, case in scenario.cases.items():
-        if case.flash_tests:
+        if case.flash_tests and any(name in scenario.lineage(other) for other in cases):
             key: Key = ("cases", name, "flash_tests")
             try:
                 own[name] = _flashed(inputs, life, case.flash_tests, inputs.flash_tests[name], key)
             except InputError as error:
                 raise InputError(*(_under(key, p) for p in error.problems)) from None
-    return {
-        name: own[owner]
-        for name in scenario.cases
-        for owner in scenario.lineage(name)
-        if owner in own
-    }
+    return {name: own[owner] for name in cases for owner in scenario.lineage(name) if owner in own}
 
 
 def _flashed(
@@ -105,7 +100,7 @@ def _arrays(scenario: Scenario, tests: FlashTests, modules: list[Module]) -> tup
 
 def _year(scenario: Scenario, tests: FlashTests) -> int:
     age_years = scenario.ageing.age_years if scenario.ageing.file == tests.file else None
-    year = tests.year or (math.ceil(age_years) if age_years else scenario.current_year)
+    year = int(tests.year or (math.ceil(age_years) if age_years else scenario.timeline.first_year))
     if year > scenario.years:
         message = f"Year {year} is after the last year, {scenario.years}."
         raise InputError(Problem(message, "Give the year of operation, from 1.", key=("year",)))
@@ -134,7 +129,7 @@ def _warnings(
             f"{losses[0].quality_pct:g} % quality loss, and the tests are held against those.",
             "Give the study's own as `lid_pct` and `quality_pct` under the array's `losses`.",
         )
-    is_dated = tests.year or "current_year" in scenario.model_fields_set
+    is_dated = tests.year or scenario.says_its_age
     if not is_dated and _year(scenario, tests) == 1:
         message = "The tests are taken to be from year 1, and held against new modules."
         yield Problem(message, "For an older plant, set `current_year`.")

@@ -24,7 +24,7 @@ from simulator.study.simulation import Simulation
 def safety_flags(simulation: Simulation, case: str, damage: Damage) -> tuple[SafetyFlag, ...]:
     """Of the case as it is written. They include what waits for a routine repair."""
     scenario, solver = simulation.scenario, simulation.solver
-    waiting = waiting_for_repair(damage, scenario.current_year)
+    waiting = waiting_for_repair(damage, scenario.timeline.first_year)
     solved = [solver.solution(own).stages for own in (damage, may_run_hot(waiting, solver))]
     stages = [stage for own in solved for stage in own]
     return (
@@ -32,7 +32,7 @@ def safety_flags(simulation: Simulation, case: str, damage: Damage) -> tuple[Saf
         *_heat_flags(stages, unsafe_delta_t_k(scenario, case)),
         *_defect_flags(damage),
         *_defect_flags(waiting),
-        *_inspection_flags(simulation.inputs.findings(case), scenario.current_year),
+        *_inspection_flags(simulation.inputs.findings(case), scenario.timeline.first_year),
     )
 
 
@@ -103,13 +103,13 @@ def _with_hazard(fault: Fault) -> str:
     return f"{fault.title} ({risk if cause and fault.title.startswith(cause) else fault.hazard})"
 
 
-def _inspection_flags(findings: Sequence[Findings], current_year: int) -> Iterator[SafetyFlag]:
+def _inspection_flags(findings: Sequence[Findings], now: int) -> Iterator[SafetyFlag]:
     unsafe = [row for found in findings for row in found.anomalies if row.unsafe]
     if unsafe:
         labels = Counter(row.label for row in unsafe).most_common()
         kinds = ", ".join(f"{count:,} {label}" for label, count in labels)
         message = f"The inspection found {counted(len(unsafe), 'unsafe fault')} ({kinds})."
-        yield SafetyFlag("inspection", min(row.year or current_year for row in unsafe), message)
+        yield SafetyFlag("inspection", min(row.year or now for row in unsafe), message)
 
 
 def case_warnings(

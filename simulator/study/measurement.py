@@ -7,7 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from simulator.defects.ageing import rate_reaching, share_after_lid
-from simulator.errors import InputError, Problem
+from simulator.errors import InputError, Key, Problem
 from simulator.field.bootstrap import Bootstrap
 from simulator.field.datasheet import datasheet_of
 from simulator.field.iv import survey_modules
@@ -63,19 +63,21 @@ class AgeingRate(NamedTuple):
     """What the rate was taken from, with the rate's own range as its `ageing`."""
 
 
-def ageing_rate(inputs: Inputs) -> AgeingRate:
-    ageing = inputs.scenario.ageing
+def ageing_rate(inputs: Inputs, case: str | None = None) -> AgeingRate:
+    """`case` is the one that gave the scenario's `ageing`, if any did."""
+    ageing, cases = inputs.scenario.ageing, inputs.scenario.cases
+    key: Key = ("cases", case, "ageing") if case else ("ageing",)
     if ageing.rate_pct_per_year is not None:
         return AgeingRate(ageing.rate_pct_per_year)
     if ageing.file is None:
         return AgeingRate(MEASURED_RATES[ageing.name or TYPICAL_RATE].rate_pct_per_year)
-    found = measure(inputs, "ageing")
+    found = measure(inputs, key)
     rate, warnings = found.ageing, list(found.warnings)
     if found.has_steps:
         message = (
             f"The file shows sudden changes. The rate is {rate.value:.2f} %/year between them."
         )
-        warnings.append(Problem(message, "Give such losses as a case's defects.", key=("ageing",)))
+        warnings.append(Problem(message, "Give such losses as a case's defects.", key=key))
     remedy = "Check the irradiance sensor, or give a published rate."
     if ageing.age_years is not None:
         if ageing.age_years <= 1:
@@ -85,18 +87,23 @@ def ageing_rate(inputs: Inputs) -> AgeingRate:
                 "a placeholder."
             )
             remedy = "Give what they show as the array's `lid_pct` and `quality_pct`."
-            return AgeingRate(typical, None, (*warnings, Problem(message, remedy, key=("ageing",))))
+            return AgeingRate(typical, None, (*warnings, Problem(message, remedy, key=key)))
         rate = _beyond_initial_losses(inputs, rate, ageing.age_years)
         remedy = "The modules have lost less than `lid_pct` and `quality_pct`: lower those."
     if rate.value < 0:
         message = (
             f"The file shows a gain of {-rate.value:.2f} %/year, so no degradation is assumed."
         )
-        warnings.append(Problem(message, remedy, key=("ageing",)))
-    if any(case.defects or case.inspection for case in inputs.scenario.cases.values()):
+        warnings.append(Problem(message, remedy, key=key))
+    own = [name for name in cases if inputs.scenario.giver(name, "ageing") == case]
+    if any(
+        cases[n].defects or cases[n].inspection
+        for name in own
+        for n in inputs.scenario.lineage(name)
+    ):
         message = "A measured rate already holds the slow defects that the plant then had."
         remedy = "List in the cases only what it does not hold, or they count twice."
-        warnings.append(Problem(message, remedy, key=("ageing",)))
+        warnings.append(Problem(message, remedy, key=key))
     sigma = (rate.high - rate.low) / _SIGMAS_IN_RANGE
     return AgeingRate(max(rate.value, 0.0), sigma, tuple(warnings), replace(found, ageing=rate))
 
@@ -111,9 +118,9 @@ def _beyond_initial_losses(inputs: Inputs, from_nameplate: Estimate, age_years: 
     return Estimate(*(rate_reaching(share, year, compounding) for share in left))
 
 
-def measure(inputs: Inputs, key: str) -> Measurement:
-    """`key` is `ageing` or `measured`."""
-    block, table = getattr(inputs.scenario, key), inputs.measurements[key]
+def measure(inputs: Inputs, key: Key) -> Measurement:
+    """`key` ends in `ageing` or `measured`."""
+    block, table = getattr(inputs.scenario, str(key[-1])), inputs.measurements[key]
     module = datasheet_of(inputs.equipment[0])
     try:
         if isinstance(table, IvTable):
@@ -121,8 +128,8 @@ def measure(inputs: Inputs, key: str) -> Measurement:
         else:
             found = _from_monitoring(table, _monitoring_options(inputs, block), module)
     except InputError as error:
-        raise InputError(*(replace(problem, key=(key,)) for problem in error.problems)) from None
-    return replace(found, warnings=tuple(replace(w, key=(key,)) for w in found.warnings))
+        raise InputError(*(replace(problem, key=key) for problem in error.problems)) from None
+    return replace(found, warnings=tuple(replace(w, key=key) for w in found.warnings))
 
 
 def _from_monitoring(

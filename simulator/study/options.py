@@ -31,14 +31,24 @@ class Gain:
 def gain_over(case: Appraisal, other: Appraisal, against: str | None, costs: Floats) -> Gain:
     """`costs` are the measures', from year 1. The cash flows pay them at their year's end, when a
     year's gain has already come in; to have a return at all they are here paid at its start."""
-    ahead = costs[case.first_year - 1 :]
-    flows = case.project.net - other.project.net
+    longer = max(case, other, key=lambda plant: plant.timeline.years)
+    years, inflation = longer.timeline.elapsed, longer.project.indices.inflation
+    own, theirs, ahead = (
+        np.pad(vector, (0, size - vector.size))
+        for vector, size in (
+            (case.project.net, years.size),
+            (other.project.net, years.size),
+            (costs[case.timeline.ahead], years.size - 1),
+        )
+    )
+    flows = own - theirs
     irr_pct = payback_years = None
     if ahead.any():
-        paid = ahead * case.project.indices.inflation[1:]
+        paid = ahead * inflation[1:]
         flows = flows + np.append(0, paid) - np.append(paid, 0)
-        flows = flows[np.flatnonzero(ahead)[0] :]
-        irr_pct, payback_years = returns.internal_rate(flows).pct, returns.payback_years(flows)
+        first = np.flatnonzero(ahead)[0]
+        dated = flows[first:], years[first:] - years[first]
+        irr_pct, payback_years = returns.internal_rate(*dated).pct, returns.payback_years(*dated)
     return Gain(against, case.npv - other.npv, float(ahead.sum()), irr_pct, payback_years)
 
 

@@ -1,5 +1,7 @@
 """The yearly performance figures of a case. docs/methods.md defines each."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
@@ -11,29 +13,56 @@ from simulator.production.lifetime import Lifetime
 from simulator.study.simulation import Simulation
 from simulator.vectors import Floats, Ints
 
+_PARTS = ("own_loss_kwh", "window_loss_kwh", "hidden_by_clipping_kwh")
+
+
+class YearlyEnergy(NamedTuple):
+    """A case's, in each whole year."""
+
+    whole_years_kwh: Floats
+    """Simulated with each fault and job from the start of its year."""
+    dated_kwh: Floats
+    """Simulated with their days."""
+    explained_kwh: Floats
+    """That, behind the grid limit."""
+    delivered_kwh: Floats
+    """That, at the level of any meter readings."""
+    additive_kwh: Floats
+    additive_healthy_kwh: Floats
+
 
 def yearly_table(
     simulation: Simulation,
     life: Lifetime,
     damage: Damage,
-    energy_kwh: Floats,
-    additive_kwh: tuple[Floats, Floats],
+    energy: YearlyEnergy,
     by_array: list[dict[str, Floats]],
     defective_modules: Ints,
 ) -> pd.DataFrame:
-    """`life` has the equipment that gave `energy_kwh`. `additive_kwh` is the additive model's
-    healthy and damaged energy."""
-    plant = life.hardware.plant
-    healthy_kwh = simulation.lifetime.healthy_kw @ plant.weight_h
-    loss_kwh = healthy_kwh - energy_kwh
+    """`life` has the equipment that gave the energy."""
+    plant, baseline, energy_kwh = life.hardware.plant, simulation.baseline, energy.delivered_kwh
+    healthy_kwh = baseline.delivered_kwh(baseline.lifetime.healthy_kw)
+    loss_kwh, level = healthy_kwh - energy_kwh, baseline.metering[0].level
+    unexplained = energy.explained_kwh - energy_kwh
     total = {key: np.sum([losses[key] for losses in by_array], axis=0) for key in by_array[0]}
+    sound_kwh, simulated_kwh = (
+        own.healthy_kw @ plant.weight_h for own in (life, baseline.lifetime)
+    )
+    # A fault that comes within a year has its share of each part. A dated outage is its own loss.
+    whole, dated = sound_kwh - energy.whole_years_kwh, sound_kwh - energy.dated_kwh
+    share = np.fmin(np.nan_to_num(_ratio(dated, whole), nan=1.0), 1).clip(0)
+    total |= {key: share * total[key] for key in _PARTS}
     # What new or measured modules gain or lose is their own doing, but for what wiring adds.
-    own = total["own_loss_kwh"] + healthy_kwh - life.healthy_kw @ plant.weight_h
+    own = total["own_loss_kwh"] + (dated - share * whole) + simulated_kwh - sound_kwh
     scatter, untracked = np.sum([array.flash_losses_kwh for array in life.arrays], axis=0)
-    own, window = own - scatter - untracked, total["window_loss_kwh"] + untracked
-    hidden = total["hidden_by_clipping_kwh"]
+    own, window = (
+        level * (own - scatter - untracked),
+        level * (total["window_loss_kwh"] + untracked),
+    )
+    behind_limit = level * (simulated_kwh - energy.dated_kwh) - (healthy_kwh - energy.explained_kwh)
+    hidden = level * total["hidden_by_clipping_kwh"] + behind_limit
     circuit = life.model == "circuit"
-    mismatch = loss_kwh - own - window + hidden if circuit else np.zeros_like(own)
+    mismatch = loss_kwh - unexplained - own - window + hidden if circuit else np.zeros_like(own)
 
     stc_kw = rated_kw = dc_kwh = np.zeros_like(own)
     in_modules_kw = _lost_in_modules_kw(life, damage, by_array)
@@ -49,6 +78,7 @@ def yearly_table(
         left_kwh = np.maximum(aged.energy_left * first_kwh - losses["dc_loss_kwh"], 0)
         dc_kwh = dc_kwh + left_kwh * array.ac_factor / sold
 
+    dc_kwh = simulation.metering[0].level * (dc_kwh + energy.dated_kwh - energy.whole_years_kwh)
     light_kwh, corrected_kwh = _reference_energies(plant)
     negligible = 1e-9 * healthy_kwh
     columns = {
@@ -64,12 +94,14 @@ def yearly_table(
         "array_efficiency_pct": 100 * dc_kwh / light_kwh,
         "system_efficiency_pct": 100 * energy_kwh / light_kwh,
         "poison_factor": _ratio(loss_kwh, healthy_kwh) * simulation.hardware.layout.modules,
-        "mismatch_factor": _ratio(loss_kwh, own, negligible) if circuit else np.ones_like(own),
+        "mismatch_factor": _ratio(loss_kwh - unexplained, own, negligible)
+        if circuit
+        else np.ones_like(own),
         "defective_modules": defective_modules,
         "power_pct_of_nameplate": 100 * rated_kw / plant.nameplate_kw,
         "warranty_pct_of_nameplate": np.nan,  # The warranty can change without a solve.
-        "additive_energy_kwh": additive_kwh[1],
-        "additive_loss_kwh": additive_kwh[0] - additive_kwh[1],
+        "additive_energy_kwh": energy.additive_kwh,
+        "additive_loss_kwh": energy.additive_healthy_kwh - energy.additive_kwh,
         "own_loss_kwh": own,
         "mismatch_loss_kwh": mismatch,
         "window_loss_kwh": window,
@@ -78,9 +110,11 @@ def yearly_table(
         if circuit
         else np.nan,
         "blown_fuses": total["blown_fuses"].astype(int) if circuit else np.nan,
+        "unexplained_loss_kwh": unexplained,
+        **simulation.timeline.days_of(life.years),
     }
     # With no loss at all, nothing is mismatched.
-    untouched = (np.abs(loss_kwh) <= negligible) & (own <= negligible)
+    untouched = (np.abs(loss_kwh - unexplained) <= negligible) & (own <= negligible)
     columns["mismatch_factor"] = np.where(untouched, 1.0, columns["mismatch_factor"])
     return pd.DataFrame(columns, index=pd.Index(life.years, name="year"))
 

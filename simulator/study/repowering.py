@@ -8,6 +8,7 @@ from simulator.plant.healthy import HealthyPlant
 from simulator.plant.simulate import simulate_plant
 from simulator.production.lifetime import PlantHardware
 from simulator.readers.inputs import Inputs
+from simulator.timeline import start_of
 
 
 def repowered_plants(inputs: Inputs, plant: HealthyPlant) -> dict[Key, PlantHardware]:
@@ -15,13 +16,17 @@ def repowered_plants(inputs: Inputs, plant: HealthyPlant) -> dict[Key, PlantHard
     scenario, found = inputs.scenario, {}
     for name, case in scenario.cases.items():
         first_years = [1] * len(plant.arrays)
-        for number, measure in sorted(enumerate(case.measures), key=lambda item: item[1].year):
+        for number, measure in sorted(
+            enumerate(case.measures), key=lambda item: start_of(item[1].year)
+        ):
             if not measure.arrays:
                 continue
             key: Key = ("cases", name, "measures", number)
-            first_years = first_years + [measure.year] * (len(measure.arrays) - len(first_years))
+            first_years = first_years + [int(measure.year)] * (
+                len(measure.arrays) - len(first_years)
+            )
             for array in measure.new_modules_in or ():
-                first_years[array - 1] = measure.year
+                first_years[array - 1] = int(measure.year)
             equipment = inputs.repowered_equipment[key]
             try:
                 new = simulate_plant(
@@ -29,7 +34,7 @@ def repowered_plants(inputs: Inputs, plant: HealthyPlant) -> dict[Key, PlantHard
                 )
             except InputError as error:
                 raise InputError(*(_under(key, problem) for problem in error.problems)) from None
-            found[key] = PlantHardware(new, scenario.catalogue, first_years)
+            found[key] = PlantHardware(new, scenario.catalogue, first_years, scenario.timeline)
     return found
 
 

@@ -14,13 +14,15 @@ from simulator.errors import Problem
 from simulator.maintenance.bill import Work
 from simulator.maintenance.entries import Entry, job_table
 from simulator.maintenance.statement import Statement
-from simulator.maintenance.warranty import WarrantyClaim
+from simulator.maintenance.warranty import ClaimToday, WarrantyClaim
 from simulator.plant.healthy import HealthyPlant
 from simulator.readers.inputs import Inputs
 from simulator.scenario.schema.root import HEALTHY, Model
+from simulator.study.bridge import Step
 from simulator.study.flash_result import FlashResult
 from simulator.study.measured_ageing import MeasuredAgeing
-from simulator.study.measurement import Measurement
+from simulator.study.measurement import AgeingRate, Measurement
+from simulator.study.metering import MeteredLevel
 from simulator.study.options import Gain
 from simulator.study.sample_range import SampleRange
 from simulator.vectors import Floats
@@ -36,6 +38,7 @@ INDICATORS = (
     "equity_irr_pct",
     "min_dscr",
 )
+LENDERS_FIGURES = ("llcr", "covenant_headroom_pct", "negative_equity_cash_year")
 
 
 @dataclass(frozen=True)
@@ -83,6 +86,8 @@ class Recommendation:
     covenant_breach_year: int | None = None
     is_rough: bool = False
     """It comes from the quick search, so that `repair` may find a better plan."""
+    gain_if_exported: float | None = None
+    """With `self_consumption_pct`: its gain if every kWh that it wins back is exported."""
     at_once: tuple[float, float] | None = None
     """The NPV that repairing all that it leaves as soon as it is there would take, and win back."""
 
@@ -110,7 +115,8 @@ class CaseResult:
     array_efficiency_pct, system_efficiency_pct, poison_factor, mismatch_factor,
     defective_modules, availability_pct, power_pct_of_nameplate, warranty_pct_of_nameplate,
     additive_energy_kwh, additive_loss_kwh (what the additive model gives),
-    own_loss_kwh + mismatch_loss_kwh + window_loss_kwh - hidden_by_clipping_kwh (= loss_kwh),
+    own_loss_kwh + mismatch_loss_kwh + window_loss_kwh - hidden_by_clipping_kwh
+    + unexplained_loss_kwh (= loss_kwh), start, end,
     peak_cell_heat_w, blown_fuses (these two in the circuit model only).
     """
     sales: Sales
@@ -138,6 +144,15 @@ class CaseResult:
     """What the case's own cash flows pay for and are paid, line by line."""
     warranty_claim: WarrantyClaim
     """All that could be claimed from the manufacturer, whether or not the case claims it."""
+    claims_today: dict[str, ClaimToday]
+    """On the valuation date, under each of the `product` and `power` warranties that is given."""
+    sound: Appraisal
+    """With its own life, degradation and level, but no defects."""
+    ageing: AgeingRate
+    metered: MeteredLevel | None
+    by_month: Callable[[], pd.DataFrame]
+    steps: Callable[[], list[Step]]
+    """The bridge from the healthy plant. Both are worked out when they are first called."""
     npv_loss_before_recoveries: float
     """`npv_loss` if neither manufacturer nor insurer paid: it and the next two added up."""
     npv_of_warranty: float
@@ -178,6 +193,10 @@ class CaseResult:
     @property
     def recommendation(self) -> Recommendation | None:
         return self.recommend()
+
+    @property
+    def months(self) -> pd.DataFrame:
+        return self.by_month().copy()
 
     @property
     def jobs(self) -> pd.DataFrame:

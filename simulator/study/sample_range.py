@@ -55,7 +55,7 @@ def sample_range(simulation: Simulation, case: str, npv_loss: float) -> SampleRa
             ("sample", case, index, count), lambda: at_counts(faults, [(samples[index], count)])
         )
         valued = simulation.value(simulation.place(case, defects)).appraisal
-        return simulation.healthy.npv - valued.npv - npv_loss
+        return simulation.reference.healthy.npv - valued.npv - npv_loss
 
     larger = [sampled.larger(TIMES_LARGER) for sampled in samples]
 

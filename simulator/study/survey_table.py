@@ -36,7 +36,7 @@ def _npv_lost(
     damage, layout = simulation.place(case, with_measures=False), simulation.hardware.layout
     cases = [simulation.scenario.cases[name] for name in simulation.scenario.lineage(case)]
     is_all = all(fault.origin.surveyed for fault in damage.faults)
-    is_all &= not (
+    is_all &= simulation.reference is simulation and not (
         simulation.scenario.cases[case].measures or any(other.flash_tests for other in cases)
     )
     surveyed = damage.select(damage.where(lambda fault: fault.origin.surveyed))

@@ -6,6 +6,7 @@ from simulator.economics.appraisal import appraise
 from simulator.economics.case_amounts import CaseAmounts
 from simulator.economics.tariff import Tariff
 from simulator.scenario.schema.finance import Finance
+from simulator.timeline import Timeline
 
 NAMEPLATE_KW = 25
 THESIS = {"capex": 39352, "om_pct_of_capex": 1.5, "price_per_kwh": 0.1205}
@@ -22,8 +23,9 @@ BARE = {
 
 def appraised(energy_kwh, block, repairs=None, first_year=1, amounts=None, loan=None):
     finance = Finance(**block)
-    tariff = Tariff(finance, np.arange(1), np.ones(1))
+    timeline = Timeline(len(energy_kwh), first_year)
+    tariff = Tariff(finance, timeline, np.arange(1), np.ones(1))
     sales = tariff.sales(np.asarray(energy_kwh, dtype=float)[:, None])
     if repairs is not None:
         amounts = CaseAmounts(repairs, 0 * repairs, 0 * repairs)
-    return appraise(finance, NAMEPLATE_KW, sales, first_year, amounts, loan)
+    return appraise(finance, NAMEPLATE_KW, sales, timeline, amounts, loan)

@@ -10,6 +10,7 @@ from pytest import approx
 from simulator.economics.appraisal import appraise
 from simulator.economics.tariff import Tariff
 from simulator.scenario.schema.finance import Finance
+from simulator.timeline import Timeline
 from tests.economics.plants import NAMEPLATE_KW, THESIS, THESIS_ENERGY_KWH
 
 ABSENT = "PySAM is not installed; it is in the `peers` extra"
@@ -43,7 +44,7 @@ RICH = PLAIN | {
 
 
 def ours(finance, **series):
-    sales = Tariff(finance, HOURS, np.ones(8760), **series).sales(AC_KW)
+    sales = Tariff(finance, Timeline(len(AC_KW)), HOURS, np.ones(8760), **series).sales(AC_KW)
     return appraise(finance, NAMEPLATE_KW, sales)
 
 
@@ -179,6 +180,28 @@ def test_debt(tax):
         assert appraisal.min_dscr == approx(sam["min_dscr"], rel=TOLERANCE)
 
 
+@pytest.mark.parametrize("months", [6, 12])
+@pytest.mark.parametrize(
+    "debt",
+    [DEBT, {"sculpted_dscr": 1.4, "rate_pct": 5.5, "term_years": 8}],
+    ids=["level", "sculpted"],
+)
+def test_debt_service_reserve(debt, months):
+    """SAM pays interest on the account, which is switched off here, and never draws on it. It also
+    borrows its share of the opening balance, so it is given the share that makes the same loan."""
+    finance = Finance(**RICH | {"replacements": []}, debt=debt | {"reserve_months": months})
+    equity = ours(finance).equity
+    reserve = equity.accounts[0]
+    size = {"debt_option": 1, "dscr": 1.4, "dscr_limit_debt_fraction": 0}
+    if finance.debt.share_pct:
+        size = {"debt_percent": 100 * equity.drawn[0] / (equity.project.capex[0] + reserve[0])}
+    sam = single_owner(finance, dscr_reserve_months=months, **size)
+    assert reserve[0] > 0
+    assert equity.loan.balance[0] == approx(sam["size_of_debt"], rel=1e-3)
+    assert reserve == approx(sam["cf_reserve_debtservice"], rel=1e-3, abs=1e-6)
+    assert equity.net == approx(sam["cf_project_return_aftertax"], rel=1e-3)
+
+
 REFUNDED = {"rate_pct": 21, "losses": "refunded"}
 
 
@@ -247,7 +270,7 @@ def test_sculpted_debt(replaced):
     finance = Finance(**RICH, **block, debt=debt)
     appraisal, sam = ours(finance), single_owner(finance, debt_option=1, dscr=1.9, **changes)
     loan = appraisal.equity.loan
-    assert loan.drawn[0] == approx(sam["size_of_debt"], rel=TOLERANCE)
+    assert loan.balance[0] == approx(sam["size_of_debt"], rel=TOLERANCE)
     assert loan.service == approx(sam["cf_debt_payment_total"], rel=TOLERANCE)
     assert appraisal.min_dscr == approx(sam["min_dscr"], rel=TOLERANCE)
     assert_same_returns(appraisal, sam)

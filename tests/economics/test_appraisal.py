@@ -166,7 +166,7 @@ def test_a_later_first_year_sinks_the_past_and_keeps_the_schedules():
     assert table.debt_service.tolist() == approx([0, 300, 0])
     assert table.debt_balance.tolist() == approx([300, 0, 0])
     assert appraisal.npv == approx((500 + 200) / 2 + 1000 / 3 / 2 / 1.1)
-    assert appraisal.lcoe_real_per_kwh == approx(300 / 1000)
+    assert appraisal.lcoe_real_per_kwh is None
     assert appraisal.min_dscr == approx((550 - (550 - 1000 / 3) / 2) / 300)
     assert appraisal.irr_real_pct is appraisal.payback_years is appraisal.equity_irr_pct is None
 

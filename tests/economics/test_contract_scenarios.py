@@ -108,7 +108,7 @@ def test_only_what_no_contract_takes_has_price_risk(scenario):
         (["debt: {share_pct: 50, sculpted_dscr: 1.3, rate_pct: 5, term_years: 5}"], "Keep one"),
         (["contracts: [{price_per_kwh: 1, from_year: 7}]"], "7"),
         (["price_per_kwh: {2: 0.1}"], "Add a price for year 1"),
-        (["price_per_kwh: {2027: 0.1}"], "not by the calendar"),
+        (["price_per_kwh: {2027: 0.1}"], "Add `commissioned`"),
     ],
 )
 def test_bad_input_has_its_line_and_remedy(scenario, lines, words):

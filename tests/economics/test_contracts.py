@@ -8,6 +8,7 @@ from simulator.economics.appraisal import appraise
 from simulator.economics.tariff import Tariff
 from simulator.economics.tax import yearly_depreciation_pct
 from simulator.scenario.schema.finance import Finance, Tax
+from simulator.timeline import Timeline
 from tests.economics.plants import BARE, appraised
 
 HALF = {"price_per_kwh": 3, "share_pct": 50}
@@ -49,7 +50,7 @@ def sold_in_three_hours(block, **series):
     """10 kWh in each, for two years, at 2, -1 and -4."""
     finance = Finance(**BARE | {"curtail_at_negative_prices": True} | block)
     series["export_prices" if finance.has_exports else "prices"] = np.array([2.0, -1, -4])
-    tariff = Tariff(finance, np.arange(3), np.ones(3), **series)
+    tariff = Tariff(finance, Timeline(2), np.arange(3), np.ones(3), **series)
     return tariff, appraise(finance, 1, tariff.sales(np.full((2, 3), 10.0)))
 
 
@@ -71,7 +72,7 @@ def test_only_what_would_lose_money_is_curtailed(block, curtailed_kwh, earned, c
     assert table.energy_kwh.tolist() == [30, 30]
     assert table.revenue.tolist() == approx(earned)
     assert table.tax_credit.tolist() == approx(credit)
-    assert tariff.value_per_kwh(appraisal.sales) == approx(np.add(earned, credit) / 30)
+    assert tariff.value_per_kwh(appraisal.sales, 1) == approx(np.add(earned, credit) / 30)
     assert appraisal.lcoe_real_per_kwh == approx(1000 / (60 - sum(curtailed_kwh)))
 
 

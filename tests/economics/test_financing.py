@@ -23,8 +23,9 @@ def test_a_case_carries_the_healthy_plants_loan():
 
 
 def test_a_running_plant_owes_what_is_left_and_draws_nothing():
-    loan = appraised(HEALTHY_KWH, BARE | {"debt": SCULPTED}, first_year=2).equity.loan
-    assert (loan.balance[0], loan.service[1], loan.drawn.sum()) == approx((100, 200, 0))
+    equity = appraised(HEALTHY_KWH, BARE | {"debt": SCULPTED}, first_year=2).equity
+    loan = equity.loan
+    assert (loan.balance[0], loan.service[1], equity.drawn.sum()) == approx((100, 200, 0))
 
 
 def test_a_year_without_cash_pays_nothing_and_adds_its_interest():

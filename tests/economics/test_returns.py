@@ -72,4 +72,4 @@ def test_agrees_with_numpy_financial_where_the_root_is_single(capex, income):
     ],
 )
 def test_payback_is_the_last_crossing(flows, years):
-    assert payback_years(np.array(flows, dtype=float)) == years
+    assert payback_years(np.array(flows, dtype=float), np.arange(len(flows))) == years

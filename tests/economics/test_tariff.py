@@ -6,6 +6,7 @@ from pytest import approx
 
 from simulator.economics.tariff import Tariff
 from simulator.scenario.schema.finance import Finance
+from simulator.timeline import Timeline
 
 HOURS = np.array([10, 12, 14])
 WEIGHT_H = np.array([1, 1, 0.5])
@@ -19,17 +20,17 @@ def hourly(*values):
 
 
 def sell(block, **series):
-    return Tariff(Finance(**block), HOURS, WEIGHT_H, **series).sales(AC_KW)
+    return Tariff(Finance(**block), Timeline(len(AC_KW)), HOURS, WEIGHT_H, **series).sales(AC_KW)
 
 
 def test_a_share_used_on_site():
     block = {"price_per_kwh": 0.2, "export_price_per_kwh": 0.05, "self_consumption_pct": 25}
-    tariff = Tariff(Finance(**block), HOURS, WEIGHT_H)
+    tariff = Tariff(Finance(**block), Timeline(len(AC_KW)), HOURS, WEIGHT_H)
     sales = tariff.sales(AC_KW)
     assert sales.exported_kwh == approx([10.5, 0])
     assert sales.price_revenue == approx([0.7, 0])
     assert sales.export_revenue == approx([0.525, 0])
-    assert tariff.value_per_kwh(sales) == approx([0.0875, 0])
+    assert tariff.value_per_kwh(sales, 1) == approx([0.0875, 0])
 
 
 def test_hourly_prices_may_be_negative():
@@ -52,10 +53,10 @@ def test_a_load_takes_what_it_can_each_hour():
 
 def test_a_lost_kwh_is_worth_what_it_would_have_earned():
     finance = Finance(price_per_kwh=0.2, export_price_per_kwh=0.05, load="load.csv")
-    tariff = Tariff(finance, HOURS, WEIGHT_H, load=hourly(5, 3, 1))
+    tariff = Tariff(finance, Timeline(len(AC_KW)), HOURS, WEIGHT_H, load=hourly(5, 3, 1))
     whole, less = tariff.sales(AC_KW), tariff.sales(AC_KW * 0.99)
     lost = whole.price_revenue + whole.export_revenue - less.price_revenue - less.export_revenue
-    assert tariff.value_per_kwh(whole) == approx(lost / 0.14)
+    assert tariff.value_per_kwh(whole, 1) == approx(lost / 0.14)
 
 
 def test_the_stand_in_price():

@@ -57,7 +57,9 @@ def books(tmp_path_factory):
 def cells(sheet):
     """All but the lines that tell of a change, and advice and warnings, which are the run's."""
     values = [value for row in sheet.values for value in row if value not in (None, "")]
-    values = takewhile(lambda value: not str(value).endswith("Uncertainty and recommendation"), values)
+    values = takewhile(
+        lambda value: not str(value).endswith("Uncertainty and recommendation"), values
+    )
     apart = ("This page is live", "Inputs have been changed", "Warning:", "There are more")
     apart += ("Uncertainty:", "Who pays:", "What to do:")
     return [value for value in values if not str(value).startswith(apart)]

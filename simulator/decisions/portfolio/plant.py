@@ -55,9 +55,9 @@ class Assessor:
             "model": study.model,
             "case": name,
             "chosen_by": reason,
-            "current_year": inputs.scenario.current_year,
+            "current_year": inputs.scenario.timeline.first_year,
             "nameplate_kw": study.plant.nameplate_kw,
-            "first_year_energy_kwh": float(case.appraisal.project.energy_kwh[1]),
+            "first_year_energy_kwh": case.appraisal.first_year_energy_kwh,
             "lifetime_loss_kwh": case.lifetime_loss_kwh,
             "healthy_npv": study.healthy.appraisal.npv,
             "npv": case.appraisal.npv,
@@ -66,7 +66,9 @@ class Assessor:
             "warranty_claim_value": case.warranty_claim.value,
             "cpn": case.cpn.total,
         }
-        figures["covenant_breach_year"] = case.appraisal.covenant_breach_year
+        for key in ("covenant_breach_year", "asset_value", "llcr", "covenant_headroom_pct"):
+            figures[key] = getattr(case.appraisal, key)
+        figures["valuation_date"] = str(simulation.timeline.today or "") or None
         lineage = inputs.scenario.lineage(name) if name != HEALTHY else []
         kept = {other: inputs.scenario.cases[other] for other in lineage}
         narrowed = replace(inputs, scenario=inputs.scenario.model_copy(update={"cases": kept}))

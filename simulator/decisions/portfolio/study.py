@@ -81,8 +81,20 @@ def study_portfolio(
         risk=total_risk(plants, assessor.sampling.seed) if assessor.sampling else {},
         safety={file: plant.safety for file, plant in plants.items() if plant.safety},
         failed=failed,
-        warnings=(*folder.warnings, *_merged(doubts)),
+        warnings=(*folder.warnings, *_merged(doubts), *_valued_apart(plants)),
     )
+
+
+def _valued_apart(plants: dict[str, Plant]) -> Iterator[Problem]:
+    days = sorted(
+        {str(day) for plant in plants.values() if (day := plant.figures["valuation_date"])}
+    )
+    if len(days) > 1:
+        message = (
+            f"The plants are valued on different days, from {days[0]} to {days[-1]}, and added as "
+            "they are."
+        )
+        yield Problem(message, "Give them one `valuation_date`.")
 
 
 def _merged(warnings: Iterable[Problem]) -> Iterator[Problem]:

@@ -15,7 +15,7 @@ from simulator.decisions.risk.quantiles import Quantiles, quantiles
 _ADDED = (
     *("nameplate_kw", "first_year_energy_kwh", "lifetime_loss_kwh"),
     *("healthy_npv", "npv", "npv_loss", "cpn", "plan_npv_gain", "plan_cost"),
-    *("npv_loss_before_recoveries", "warranty_claim_value"),
+    *("npv_loss_before_recoveries", "warranty_claim_value", "asset_value"),
 )
 _ACTION = ("defect", "action", "modules", "fix_year", "npv_gain", "cost", "cpn", "safety")
 
@@ -26,7 +26,9 @@ Plants = Mapping[str, Plant]
 def ranked_plants(plants: Plants) -> pd.DataFrame:
     """Index `file`. Money at risk is the NPV lost to the defects: its P90, if risk was run."""
     rows = [{"file": f, "currency": plant.currency, **plant.figures} for f, plant in plants.items()]
-    table = pd.DataFrame(rows).astype({"covenant_breach_year": "Int64"})
+    table = pd.DataFrame(rows).astype(
+        {"covenant_breach_year": "Int64", "llcr": float, "covenant_headroom_pct": float}
+    )
     table["money_at_risk"] = table["p90_npv_loss" if "p90_npv_loss" in table else "npv_loss"]
     table["money_at_risk_per_kwp"] = table["money_at_risk"] / table["nameplate_kw"]
     return _ranked(table, ["money_at_risk"]).set_index("file")

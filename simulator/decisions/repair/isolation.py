@@ -92,7 +92,9 @@ def while_waiting(simulation: Simulation, damage: Damage, index: int) -> Remedy:
     if not len(hits.module):
         return BRIDGE_OUT
     strings = np.unique(layout.string_of(hits.module) * NEVER + hits.onset) // NEVER
-    revenue = (simulation.lost_kwh_worth * simulation.healthy.sales.energy_kwh)[hits.onset - 1]
+    revenue = (
+        simulation.lost_kwh_worth * (simulation.lifetime.healthy_kw @ simulation.plant.weight_h)
+    )[hits.onset - 1]
     each = revenue.mean() / layout.modules * fault.years_until_repaired
     work = full_price(simulation.scenario.repair, BRIDGE_OUT)
     by_string = len(strings) * work + len(layout.modules_of(strings)[0]) * each

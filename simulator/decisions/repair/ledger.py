@@ -13,6 +13,7 @@ from simulator.decisions.repair.rough_losses import RoughLosses
 from simulator.decisions.repair.work import Proposal, Workshop, visit_years
 from simulator.defects.damage import NEVER, Damage, JobOrigin
 from simulator.defects.new_parts import is_new
+from simulator.defects.within_year import is_dated
 from simulator.economics.appraisal import Appraisal
 from simulator.economics.sales import Sales
 from simulator.errors import Key
@@ -81,8 +82,9 @@ class Ledger:
         self._without_lasting = self.unfixed.sales.table
         self._without_lasting[:, self.ahead] += self.losses.of(hits, 0 * hits.module, 1)[0]
         inverters = len(np.unique(self.losses.inverter_of(hits.module)))
-        # Against a load, a kWh's price depends on what the other inverters give in that hour.
-        is_apart = simulation.inputs.load is None or inverters < 2
+        # Against a load or a limit, a kWh's price depends on what the other inverters give in that
+        # hour.
+        is_apart = tariff.adds_up or inverters < 2
         self.adds_up = is_apart or brief.is_rough
         """Whether `npv` is good enough to choose by."""
         to_come = [job for job in damage.jobs if job.remedy and job.year > first]
@@ -90,6 +92,7 @@ class Ledger:
             len(damage.outages.module)
             or damage.recurring
             or to_come
+            or is_dated(whole)
             or not brief.is_last
             or self.cover.applies
             or self.unfixed.amounts.warranty_income.any()

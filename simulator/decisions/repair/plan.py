@@ -66,7 +66,7 @@ class Plan:
         simulation, damage = self.drafts[0].ledger.simulation, self.outcome.damage
         solve = simulation.solver.output_kw
         lost_kw = solve(damage.in_each_era(reconnected)) - solve(damage)
-        return float(lost_kw @ simulation.plant.weight_h @ simulation.lost_kwh_worth)
+        return float(simulation.tariff.output_kwh(lost_kw) @ simulation.lost_kwh_worth)
 
     @property
     def is_rough(self) -> bool:
@@ -153,10 +153,9 @@ class Planner:
         starts = {m.year for m in measures if m.arrays or (m.replace and by_chance)}
         storms = self.simulation.event_years(self.case)
         starts |= set(sorted(year for years in storms for year in years)[1:])
-        later = sorted(year for year in starts if year > scenario.current_year)
-        return [
-            range(*ends) for ends in pairwise([scenario.current_year, *later, scenario.years + 1])
-        ]
+        now = scenario.timeline.first_year
+        later = sorted(int(year) for year in starts if year > now)
+        return [range(*ends) for ends in pairwise([now, *later, scenario.years + 1])]
 
 
 def _may_pay(draft: Draft) -> bool:

@@ -31,7 +31,7 @@ def to_be_found(draft: Draft) -> Bools:
 
 def compare_policies(planner: Planner, best: Plan, report: Callable[[float], None]) -> pd.DataFrame:
     simulation, scenario = planner.simulation, planner.simulation.scenario
-    repair, first, last = scenario.repair, scenario.current_year, scenario.years
+    repair, first, last = scenario.repair, scenario.timeline.first_year, scenario.years
     intervals = sorted({n for n in repair.inspect_every_years if first + n <= last})
     policies: list[tuple[str, int | None, Watch]] = [(NONE, None, Watch(()))]
     for method in METHODS:

@@ -30,7 +30,8 @@ class RoughLosses(InverterLosses):
         self.exact, ahead = exact, self.years - 1
         sales = self.tariff.sales(exact.life.healthy_kw, self.years)
         sold = sales.margin or sales
-        self._per_kwh = np.array([per_kwh(row, sold.energy_kwh) for row in sold.table])
+        output_kwh = exact.life.healthy_kw @ simulation.plant.weight_h
+        self._per_kwh = np.array([per_kwh(row, output_kwh) for row in sold.table])
         # Each fault keeps the mismatch that its cohorts have alone, and all share the rest.
         own, wired = np.zeros((2, 3 * len(self.faults)))
         for cohort in cohorts_of(simulation, written):

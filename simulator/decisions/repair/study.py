@@ -18,8 +18,9 @@ from simulator.maintenance.entries import CALL_OUT, job_table, left_to_pay
 from simulator.readers.inputs import Inputs
 from simulator.scenario.schema.root import Model
 from simulator.study.hazards import case_warnings
+from simulator.study.money_warnings import equity_warnings
 from simulator.study.options import measure_warnings
-from simulator.study.simulation import Simulation
+from simulator.study.simulation import Simulation, placed_cases
 from simulator.study.survey_table import anomaly_table
 
 _STEPS_PER_CASE = 100
@@ -96,7 +97,7 @@ def plan_repairs(
     simulation: Simulation, progress: Steps | None = None, only: Collection[str] | None = None
 ) -> RepairStudy:
     """Plans every case, or `only` these."""
-    names = [name for name in simulation.damages if only is None or name in only]
+    names = [name for name in placed_cases(simulation) if only is None or name in only]
     cases: dict[str, CasePlan] = {}
 
     def report(share: float) -> None:
@@ -106,7 +107,7 @@ def plan_repairs(
 
     for name in names:
         report(0)
-        cases[name] = _plan_case(Planner(simulation, name), report)
+        cases[name] = _plan_case(Planner(simulation.of_case(name), name), report)
     located = map(simulation.inputs.locate, _warnings(simulation, cases))
     warnings = tuple(dict.fromkeys([*simulation.warnings, *located]))
     return RepairStudy(simulation.inputs, simulation.model, simulation.healthy.npv, cases, warnings)
@@ -118,7 +119,7 @@ def _plan_case(planner: Planner, report: Callable[[float], None]) -> CasePlan:
     actions, work_order = plan_tables(planner, plan)
     policies = compare_policies(planner, plan, lambda share: report(0.7 + 0.3 * share))
     healthy, planned, unfixed = (
-        simulation.healthy,
+        simulation.reference.healthy,
         plan.outcome.appraisal,
         planner.written.appraisal,
     )
@@ -140,11 +141,11 @@ def _plan_case(planner: Planner, report: Callable[[float], None]) -> CasePlan:
         energy_gain_kwh=float((planned.project.energy_kwh - unfixed.project.energy_kwh).sum()),
         covenant_breach_year=planned.covenant_breach_year,
         covenant_breach_year_without_plan=unfixed.covenant_breach_year,
-        visit_years=sorted({item.year for item in plan.work}),
+        visit_years=sorted({int(item.year) for item in plan.work}),
         is_exact=all(draft.is_exact for draft in plan.drafts),
         actions=actions,
         work_order=work_order,
-        years=_years(healthy, unfixed, planned, jobs),
+        years=_years(simulation.baseline.healthy, unfixed, planned, jobs),
         policies=policies,
         has_unknown_faults=any(to_be_found(draft).any() for draft in plan.drafts),
         anomalies=anomaly_table(simulation, name, healthy.npv - unfixed.npv),
@@ -173,14 +174,17 @@ def _years(
     }
     if planned.finance.debt:
         columns |= {"dscr_without_plan": unfixed.dscr, "dscr": planned.dscr}
-    return pd.DataFrame(columns, pd.Index(after.year, name="year")).iloc[1:]
+    days = planned.timeline.days_of(after.year, as_periods=True)
+    return pd.DataFrame({**columns, **days}, pd.Index(after.year, name="year")).iloc[1:]
 
 
 def _warnings(simulation: Simulation, cases: dict[str, CasePlan]) -> Iterator[Problem]:
     scenario = simulation.scenario
     for name, case in cases.items():
-        yield from case_warnings(scenario, simulation.damages[name], [])
-        yield from measure_warnings(scenario, name, simulation.damages[name])
+        own = simulation.of_case(name)
+        yield from case_warnings(own.scenario, own.damages[name], [])
+        yield from measure_warnings(scenario, name, own.damages[name])
+        yield from equity_warnings(name, case.appraisal)
         if case.danger_left:
             year, reason = case.danger_left
             yield Problem(
@@ -194,6 +198,6 @@ def _warnings(simulation: Simulation, cases: dict[str, CasePlan]) -> Iterator[Pr
                 "It is planned all the same. Raise the budget to allow other work.",
                 key=("repair", "budget"),
             )
-    if not simulation.damages:
+    if not scenario.cases:
         remedy = "Add a case with `defects` or an `inspection`."
         yield Problem("There is no case, and so nothing to repair.", remedy)

@@ -42,7 +42,7 @@ class Spreads:
 def resolve_spreads(simulation: Simulation) -> Spreads:
     scenario = simulation.scenario
     risk, price = scenario.risk, scenario.risk.price_sigma_pct
-    if scenario.finance.is_all_contracted(scenario.current_year, scenario.years):
+    if scenario.finance.is_all_contracted(scenario.timeline):
         price = 0.0
     elif price is None:
         price = 0.0 if _is_one_fixed_price(scenario.finance) else DEFAULT_PRICE_SIGMA_PCT

@@ -37,7 +37,7 @@ def estimated(variants: Variants, damage: Damage) -> Solved | None:
         return None
     rows, counts = telling_years(lost[ENERGY] * worth, SOLVED_YEARS)
     few = simulation.lifetime.in_rows(rows)
-    wired_kwh = (few.healthy_kw - few.output_kw(damage)) @ simulation.plant.weight_h
+    wired_kwh = healthy[ENERGY, rows] - variants.sales(damage, few)[ENERGY]
     factor = np.average(wired_kwh / lost[ENERGY, rows], weights=counts)
     return Solved(healthy - factor * lost, simulation.account(damage).amounts)
 

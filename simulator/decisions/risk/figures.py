@@ -31,6 +31,9 @@ HIGH_IS_GOOD = {
     "repairs_in_npv": False,
     "npv_gain": True,
     "availability_pct": True,
+    "asset_value": True,
+    "llcr": True,
+    "covenant_headroom_pct": True,
 }
 
 
@@ -53,7 +56,7 @@ def figures_of(
 ) -> list[float]:
     energy_kwh, bill, npv = appraisal.project.energy_kwh[1:], ledger.bill, appraisal.npv
     own = {
-        "first_year_energy_kwh": energy_kwh[0],
+        "first_year_energy_kwh": appraisal.first_year_energy_kwh,
         "lifetime_energy_kwh": energy_kwh.sum(),
         "npv": npv,
         "npv_loss": healthy_npv - npv,
@@ -62,7 +65,7 @@ def figures_of(
         "repairs_to_come": bill.yearly.sum(),
         "reserve_per_year": bill.reserve_per_year,
         "maintenance_reserve": work.reserve(ledger.failures, bill).sum(),
-        "repairs_in_npv": ledger.amounts.repairs[appraisal.first_year - 1 :].sum(),
+        "repairs_in_npv": ledger.amounts.repairs[appraisal.timeline.ahead].sum(),
         "npv_gain": npv - baseline_npv,
         "availability_pct": ledger.availability_pct,
     }

@@ -37,7 +37,7 @@ def ledgers(runs: range, outlined: set[Option], variants: Variants) -> dict[Opti
         damage = variants.drawn(option, run)
         # A warranty claim depends on the run's degradation too.
         life = variants.lifetime(variants.draws.ageing(run))
-        if case == HEALTHY:
+        if case == HEALTHY and not variants.simulation.scenario.warranty.remedy:
             found = plain
         elif variants.draws_counts(case):
             found = _ledger(variants, damage, repair_bill(variants, case, damage, run), life)
@@ -61,7 +61,7 @@ def _ledger(
     return Ledger(
         variants.simulation.account(damage, life).amounts,
         bill,
-        float(available[simulation.scenario.current_year - 1 :].mean()),
+        float(available[simulation.timeline.ahead].mean()),
         int(defective_modules(last, simulation.years[-1:])[0]),
         time_out(damage),
         failures_of(damage, simulation.scenario),

@@ -68,7 +68,7 @@ def recommended(case: str, variants: Variants) -> Recommended:
     )
     is_drawn = [variants.draws_events(case) and bool(e.chance_pct_per_year) for e in events]
     if any(is_drawn) and not all(event.year for event in events):
-        simulation = simulation.with_events_in((scenario.current_year + scenario.years) // 2)
+        simulation = simulation.with_events_in((scenario.timeline.first_year + scenario.years) // 2)
     damage, found = simulation.damages.get(case, NO_DAMAGE), recommendation(simulation, case)
     costs, failures = (
         _by_fault(variants, damage, found.work if found else ()),
@@ -76,7 +76,7 @@ def recommended(case: str, variants: Variants) -> Recommended:
     )
     for entry in found.entries if found else ():
         if entry.action == CALL_OUT:
-            column = costs[:, entry.year - scenario.current_year]
+            column = costs[:, entry.year - scenario.timeline.first_year]
             shares = np.abs(column) if column.any() else failures.sum(axis=1)
             column += entry.cost * shares / shares.sum()
     storms = [f.origin.event is not None and is_drawn[f.origin.event] for f in damage.faults]
@@ -86,7 +86,7 @@ def recommended(case: str, variants: Variants) -> Recommended:
 def failures_of(damage: Damage, scenario: Scenario) -> Floats:
     """[fault, year from the current one, which has the past too]: how many modules each fault
     affects, or how often it recurs."""
-    counts, past = np.zeros((len(damage.faults), scenario.years)), scenario.current_year - 1
+    counts, past = np.zeros((len(damage.faults), scenario.years)), scenario.timeline.first_year - 1
     for _, _, own in damage.stages():
         for hits in (own.hits, own.outages):
             places = hits.fault * scenario.years + hits.onset - 1
@@ -102,7 +102,7 @@ def repair_bill(
 ) -> RepairBill:
     """`damage` is that of the run; without one, of the deterministic run."""
     scenario = variants.simulation.scenario
-    now, remedy_for = scenario.current_year, cheapest_in(scenario)
+    now, remedy_for = scenario.timeline.first_year, cheapest_in(scenario)
     due, later = _first_repairs(variants, case, damage)
     for fault, parts in (
         *_failing_again(variants, case, damage, run),
@@ -131,13 +131,13 @@ def _by_fault(variants: Variants, damage: Damage, work: Sequence[Work]) -> Float
     table = np.zeros((len(rows), scenario.years))
     for item in work:
         table[rows[item.fault.origin.key], item.year - 1] += item.left_to_pay(scenario)
-    return table[:, scenario.current_year - 1 :]
+    return table[:, scenario.timeline.first_year - 1 :]
 
 
 def _first_repairs(variants: Variants, case: str, damage: Damage) -> tuple[list[Work], list[Work]]:
     """The work on the faults that the case leaves: those that are there now, and those to come."""
     simulation, events = variants.simulation, variants.events(case)
-    now, remedy_for = simulation.scenario.current_year, cheapest_in(simulation.scenario)
+    now, remedy_for = simulation.scenario.timeline.first_year, cheapest_in(simulation.scenario)
 
     def by_chance(fault: Fault) -> bool:
         event = None if fault.origin.event is None else events[fault.origin.event]
@@ -165,7 +165,7 @@ def _failing_again(
 ) -> Iterator[tuple[Fault, Floats]]:
     """A part that is repaired is as new, and at risk again from the next year."""
     simulation = variants.simulation
-    now, years = simulation.scenario.current_year, simulation.years
+    now, years = simulation.scenario.timeline.first_year, simulation.years
     measures = simulation.scenario.cases[case].measures if damage.faults else []
     for index, fault in enumerate(damage.faults):
         if not fault.spec.arrival or fault.recurs:

@@ -222,7 +222,7 @@ def _outage_costs(option: Option, variants: Variants) -> Floats:
     damage = variants.plain(option)
     if variants.draws_events(option.case):
         # A storm that may never come must not hide what an outage costs in the other runs.
-        now = variants.simulation.scenario.current_year
+        now = variants.simulation.timeline.first_year
         past = [[y for y in years if y < now] for years in variants.event_years(option.case)]
         case, with_measures = option
         damage = variants.simulation.place(case, event_years=past, with_measures=with_measures)

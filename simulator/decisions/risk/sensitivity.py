@@ -34,7 +34,7 @@ class _End(NamedTuple):
 
     words: str
     damage: Damage | None = None
-    ageing_pct_per_year: float | None = None
+    ageing_quantile: float | None = None
     energy: float = 1.0
     price: float = 1.0
     finance: Finance | None = None
@@ -61,13 +61,18 @@ def sensitivities(case: str, plain: Solved, healthy: Solved, variants: Variants)
         return known[id(damage)][1]
 
     def npvs(end: _End) -> tuple[float, float]:
-        both = [plain, healthy]
-        if end.ageing_pct_per_year is not None:
-            lifetime = variants.lifetime(end.ageing_pct_per_year)
-            both = [variants.solve(variants.damages[c], lifetime) for c in (case, HEALTHY)]
+        both, plants = [plain, healthy], (variants, variants.reference)
+        if (quantile := end.ageing_quantile) is not None:
+            both = [
+                own.solve(own.damages[name], own.lifetime(own.draws.ageing_at(quantile)))
+                for own, name in zip(plants, (case, HEALTHY), strict=True)
+            ]
         elif end.damage is not None:
             both[0] = solved(end.damage)
-        own, sound = (variants.appraise(t, end.energy, end.price, end.finance).npv for t in both)
+        own, sound = (
+            plant.appraise(solved, end.energy, end.price, end.finance).npv
+            for plant, solved in zip(plants, both, strict=True)
+        )
         return own, sound - own
 
     rows: dict[str, tuple[str, str, float, float, float, float]] = {}
@@ -90,7 +95,7 @@ def sensitivities(case: str, plain: Solved, healthy: Solved, variants: Variants)
 
 def _plant(variants: Variants) -> Iterator[tuple[str, list[_End]]]:
     spreads, scenario = variants.draws.spreads, variants.simulation.scenario
-    years = scenario.years - scenario.current_year + 1
+    years = len(scenario.timeline.years_ahead)
     sigmas = {"Yield": spreads.yield_sigma_pct, "Weather": spreads.weather_sigma_pct / years**0.5}
     for name, sigma in sigmas.items():
         if sigma:
@@ -100,8 +105,8 @@ def _plant(variants: Variants) -> Iterator[tuple[str, list[_End]]]:
         factors = [factor_at(spreads.price_sigma_pct, end) for end in _ENDS]
         yield "Price", [_End(_change(factor), price=factor) for factor in factors]
     if spreads.ageing_sigma_pct_per_year:
-        rates = map(variants.draws.ageing_at, _ENDS)
-        yield "Ageing", [_End(f"{rate:.2f} %/year", ageing_pct_per_year=rate) for rate in rates]
+        rate = variants.draws.ageing_at
+        yield "Ageing", [_End(f"{rate(end):.2f} %/year", ageing_quantile=end) for end in _ENDS]
 
 
 def _defects(variants: Variants, case: str) -> Iterator[tuple[str, list[_End]]]:
@@ -173,7 +178,7 @@ def _counts(variants: Variants, case: str) -> Iterator[tuple[str, list[_End]]]:
 def _events(variants: Variants, case: str) -> Iterator[tuple[str, list[_End]]]:
     """From never to once: in its own year if that is yet to come, or else halfway."""
     scenario, stated = variants.simulation.scenario, variants.event_years(case)
-    now = scenario.current_year
+    now = scenario.timeline.first_year
     for index, event in enumerate(variants.events(case) if variants.draws_events(case) else ()):
         if not event.chance_pct_per_year:
             continue
@@ -225,7 +230,7 @@ def _money(variants: Variants) -> Iterator[tuple[str, list[_End]]]:
         costs = {"capex": capex, "om_per_year": om, "om_pct_of_capex": 0, "om_per_kwp_year": 0}
         return _End(words, finance=finance.model_copy(update=costs))
 
-    if capex and scenario.current_year == 1:
+    if capex and scenario.timeline.is_new and finance.purchase_price is None:
         yield "Capex", [costing(_change(step), capex * step, om) for step in _COST_STEPS]
     if om:
         yield "O&M", [costing(_change(step), capex, om * step) for step in _COST_STEPS]

@@ -9,7 +9,7 @@ import pandas as pd
 
 from simulator.conventions import StageName, Steps
 from simulator.decisions.risk.break_even import BreakEven, searches
-from simulator.decisions.risk.draws import Spreads
+from simulator.decisions.risk.draws import Spreads, resolve_spreads
 from simulator.decisions.risk.figures import HIGH_IS_GOOD, Sample, figures_of
 from simulator.decisions.risk.ledger import plain_ledger
 from simulator.decisions.risk.quantiles import Quantiles, chance_pct, quantiles
@@ -22,7 +22,7 @@ from simulator.decisions.workers.pool import open_workers
 from simulator.decisions.workers.tasks import Run, one_thread
 from simulator.defects.faults import Fault
 from simulator.defects.loss_ranges import loss_ranges
-from simulator.economics.appraisal import is_breach
+from simulator.economics.financing import is_below
 from simulator.errors import InputError, Problem
 from simulator.maintenance.warnings import drawn_insurance_warnings
 from simulator.readers.inputs import Inputs
@@ -69,9 +69,6 @@ class CaseRisk:
     chance_of_breach_pct: float | None
     """Of a DSCR below the covenant in any year. None without a covenant."""
     chance_of_breach_error_pct: float | None
-    chance_measures_pay_pct: float | None
-    """Of an `npv_gain` above zero. None without measures."""
-    chance_measures_pay_error_pct: float | None
     events: tuple[tuple[Event, float], ...]
     """Each with the share of runs in which it comes, from the current year on [%]."""
     samples: pd.DataFrame
@@ -82,6 +79,9 @@ class CaseRisk:
     """The first and the last year of the work that `maintenance_reserve` is for, in any run."""
     solved_runs: int
     interpolation_error_pct: float | None
+    chance_measures_pay_pct: float | None = None
+    """Of an `npv_gain` above zero. None without measures."""
+    chance_measures_pay_error_pct: float | None = None
     sensitivities: pd.DataFrame | None = None
     break_evens: pd.DataFrame | None = None
     safety_flags: tuple[SafetyFlag, ...] = ()
@@ -110,16 +110,44 @@ def study_risk(
 ) -> RiskStudy:
     """`explain` adds safety flags, sensitivities and, if they are wanted, break-evens."""
 
-    def stage(name: StageName, start: float, stop: float) -> Report:
-        tell = progress or Steps(None)
-        return lambda share: tell(round(_STEPS * (start + share * (stop - start))), _STEPS, name)
+    groups, tell = simulation.groups, progress or Steps(None)
+    found: dict[str, CaseRisk] = {}
+    doubts: list[Problem] = []
+    for number, own in enumerate(groups):
 
-    variants, runs = Variants(simulation, sampling.seed), sampling.runs
-    options = variants.options
-    with (
-        one_thread(),
-        open_workers(variants, workers, runs // _RUNS_PER_WORKER) as run,
-    ):
+        def report(name: StageName, share: float, done: int = number) -> None:
+            tell(round(_STEPS * (done + share) / len(groups)), _STEPS, name)
+
+        variants = Variants(own, sampling.seed)
+        found = _cases_of(variants, sampling, workers, report, explain, break_evens) | found
+        doubts += _warnings(variants, sampling.runs)
+    cases = {
+        name: _across(simulation, found, name) for name in (HEALTHY, *simulation.scenario.cases)
+    }
+    return RiskStudy(
+        inputs=simulation.inputs,
+        model=simulation.model,
+        sampling=sampling,
+        spreads=resolve_spreads(simulation),
+        ageing_pct_per_year=simulation.ageing_pct_per_year,
+        cases=cases,
+        warnings=(*simulation.warnings, *map(simulation.inputs.locate, dict.fromkeys(doubts))),
+    )
+
+
+def _cases_of(
+    variants: Variants,
+    sampling: Sampling,
+    workers: int | None,
+    report: Callable[[StageName, float], None],
+    explain: bool,
+    break_evens: bool,
+) -> dict[str, CaseRisk]:
+    def stage(name: StageName, start: float, stop: float) -> Report:
+        return lambda share: report(name, start + share * (stop - start))
+
+    options, runs = variants.options, sampling.runs
+    with one_thread(), open_workers(variants, workers, runs // _RUNS_PER_WORKER) as run:
         names = list(variants.damages)
         tasks = [*(partial(recommended, n) for n in names), *(partial(_plain, o) for o in options)]
         found = dict(results(run, tasks))
@@ -137,15 +165,27 @@ def study_risk(
         }
         if explain:
             cases = _explained(variants, cases, plain, break_evens, run, stage("solve", 0.85, 1))
-    doubts = map(simulation.inputs.locate, _warnings(variants, runs))
-    return RiskStudy(
-        inputs=simulation.inputs,
-        model=simulation.model,
-        sampling=sampling,
-        spreads=variants.draws.spreads,
-        ageing_pct_per_year=simulation.ageing_pct_per_year,
-        cases=cases,
-        warnings=(*simulation.warnings, *doubts),
+    return cases
+
+
+def _across(simulation: Simulation, cases: dict[str, CaseRisk], name: str) -> CaseRisk:
+    """A loss or a gain against a case of another simulation. Their runs have the same draws."""
+    case, own = cases[name], simulation.scenario.cases.get(name)
+    if own is None:
+        return case
+    samples, figures = case.samples.copy(), dict(case.figures)
+    for key, other, sign in (("npv_loss", HEALTHY, -1), ("npv_gain", own.like, 1)):
+        if other and simulation.of_case(other) is not simulation.of_case(name):
+            samples[key] = sign * (samples["npv"] - cases[other].samples["npv"])
+            plain = sign * ((figures["npv"].plain or 0) - (cases[other].figures["npv"].plain or 0))
+            figures[key] = quantiles(samples[key].to_numpy(), HIGH_IS_GOOD[key], plain)
+    pays = chance_pct(samples["npv_gain"].to_numpy() > _NO_GAIN) if own.measures else (None, None)
+    return replace(
+        case,
+        samples=samples,
+        figures=figures,
+        chance_measures_pay_pct=pays[0],
+        chance_measures_pay_error_pct=pays[1],
     )
 
 
@@ -184,14 +224,11 @@ def _case(
     for key, (values, high_is_good) in yearly.items():
         found = [quantiles(year, high_is_good) for year in values.T]
         years |= {f"{p}_{key}": [getattr(year, p) for year in found] for p in ("p50", "p90")}
-    ahead = simulation.years[simulation.scenario.current_year - 1 :]
+    ahead = simulation.timeline.years_ahead
     chance, error = chance_pct(samples["npv"].to_numpy() < 0)
     finance = simulation.scenario.finance
-    breached = is_breach(finance, samples["min_dscr"].to_numpy())
+    breached = is_below(samples["min_dscr"].to_numpy(), finance.covenant_dscr)
     breach, breach_error = chance_pct(breached) if finance.covenant_dscr else (None, None)
-    has_measures = name != HEALTHY and simulation.scenario.cases[name].measures
-    gains = samples["npv_gain"].to_numpy() > _NO_GAIN
-    pays, pays_error = chance_pct(gains) if has_measures else (None, None)
     spent = ahead[sample.reserve.any(axis=0)]
     storms = [variants.event_years(name, run) for run in range(len(samples))]
     comes = [[max(years, default=0) >= ahead[0] for years in run] for run in storms]
@@ -206,11 +243,12 @@ def _case(
         chance_of_loss_error_pct=error,
         chance_of_breach_pct=breach,
         chance_of_breach_error_pct=breach_error,
-        chance_measures_pay_pct=pays,
-        chance_measures_pay_error_pct=pays_error,
         events=tuple(zip(variants.events(name), 100 * np.mean(comes, axis=0), strict=True)),
         samples=samples,
-        years=pd.DataFrame(years, pd.Index(ahead, name="year")),
+        years=pd.DataFrame(
+            {**years, **simulation.timeline.days_of(ahead, as_periods=True)},
+            pd.Index(ahead, name="year"),
+        ),
         reserve_years=(int(spent[0]), int(spent[-1])) if len(spent) else None,
         solved_runs=surface.solved,
         interpolation_error_pct=surface.error_pct,
@@ -227,6 +265,11 @@ def _explained(
 ) -> dict[str, CaseRisk]:
     healthy = plain[Option(HEALTHY)]
     healthy_npv = variants.appraise(healthy).npv
+    if variants.reference is not variants:
+        healthy, cases = (
+            _plain(Option(HEALTHY), variants.reference),
+            {n: c for n, c in cases.items() if n != HEALTHY},
+        )
     tasks: list[tuple[str, Callable[[Variants], object]]] = []
     for name in cases:
         tasks.append((name, partial(_safety, name)))

@@ -62,8 +62,20 @@ class Variants:
         return task(self)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        simulation = self.simulation
-        return _rebuilt, (simulation.inputs, simulation.ageing, simulation.model, self.draws.seed)
+        reference, case = self.simulation.reference, next(iter(self.simulation.damages), HEALTHY)
+        return _rebuilt, (
+            reference.inputs,
+            reference.ageing,
+            reference.model,
+            case,
+            self.draws.seed,
+        )
+
+    @cached_property
+    def reference(self) -> "Variants":
+        """Of the scenario's own plant, against which every loss is taken."""
+        reference = self.simulation.reference
+        return self if reference is self.simulation else Variants(reference, self.draws.seed)
 
     def kept(self, work: Callable[..., T], *arguments: Hashable) -> T:
         """`work(self, *arguments)`, done once."""
@@ -78,11 +90,11 @@ class Variants:
 
     @cached_property
     def baselines(self) -> dict[str, Option]:
-        """What each case that has a gain is set against."""
+        """What each case that has a gain is set against, if that is in this simulation."""
         return {
             name: Option(case.like) if case.like else Option(name, with_measures=False)
             for name, case in self.simulation.scenario.cases.items()
-            if case.like or case.measures
+            if name in self.damages and (case.like in self.damages if case.like else case.measures)
         }
 
     @cached_property
@@ -159,16 +171,19 @@ class Variants:
 
     def event_years(self, case: str, run: int | None = None) -> EventYears:
         """Without a run, the deterministic run's. What is past has happened, and is not drawn."""
-        events, now = self.events(case), self.simulation.scenario.current_year
-        found = [[event.year] if event.year else [] for event in events]
+        events, timeline = self.events(case), self.simulation.timeline
+        found = list(self.simulation.event_years(case)) if events else []
         if run is None or not self.draws_events(case):
             return found
         names = _numbered(event.name for event in events)
         for index, (event, name) in enumerate(zip(events, names, strict=True)):
             if event.chance_pct_per_year is not None:
                 luck = stream(self.draws.seed, run, "event", *name).random(self.draws.years)
-                years = self.simulation.years[luck < event.chance_pct_per_year / 100].tolist()
-                found[index] = [y for y in found[index] if y < now] + [y for y in years if y >= now]
+                comes = (
+                    luck[timeline.ahead] < event.chance_pct_per_year / 100 * timeline.lengths[1:]
+                )
+                past = found[index] if event.year and timeline.is_past(event.year) else []
+                found[index] = sorted({*past, *timeline.years_ahead[comes].tolist()})
         return found
 
     def stream_of(self, case: str, index: int, run: int, purpose: str) -> np.random.Generator:
@@ -293,5 +308,5 @@ def _samples(variants: Variants, case: str) -> list[Sampled]:
     return samples_of(variants.damages[case].faults, variants.simulation.hardware.layout)
 
 
-def _rebuilt(inputs: Any, ageing: Any, model: Any, seed: int) -> Variants:
-    return Variants(Simulation(inputs, ageing, model), seed)
+def _rebuilt(inputs: Any, ageing: Any, model: Any, case: str, seed: int) -> Variants:
+    return Variants(Simulation(inputs, ageing, model).of_case(case), seed)

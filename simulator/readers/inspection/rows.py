@@ -28,6 +28,7 @@ from simulator.scenario.catalogue.survey_labels import Vocabulary
 from simulator.scenario.catalogue.types import Types
 from simulator.scenario.schema.inspection import IRRADIANCE_W_M2, Inspection
 from simulator.scenario.schema.root import Scenario
+from simulator.timeline import DatedYear, operating_year
 
 _CLOSED = re.compile(
     r"(?i)(resolved|repaired|replaced|fixed|closed|completed?|done|false.positive)$"
@@ -205,19 +206,19 @@ def _years(
 ) -> dict[int, int]:
     """Each dated line's year of operation. Without any, one entry with the survey's."""
     days = {} if dates is None else {n: stamp.date() for n, stamp in dates.dropna().items()}
-    latest = spec.year or scenario.current_year
-    if spec.commissioned is None:
-        if spec.year is None and "current_year" not in scenario.model_fields_set:
+    latest = int(spec.year or scenario.timeline.first_year)
+    is_on_calendar = days and (spec.year is None or isinstance(spec.year, DatedYear))
+    start = scenario.commissioned if is_on_calendar else None
+    if spec.commissioned is not None:
+        start = _commissioning_day(spec, days)
+    if start is None:
+        if spec.year is None and not scenario.says_its_age:
             message = "Nothing says in which year of operation this survey was made, so it is 1."
             notes.warn(message, "Set `current_year`, or the inspection's `year` or `commissioned`.")
         last = max(days.values(), default=date.min)
         years = {n: latest - round((last - day).days / 365.25) for n, day in days.items()}
     else:
-        start = _commissioning_day(spec, days)
-        years = {
-            line: day.year - start.year + ((day.month, day.day) >= (start.month, start.day))
-            for line, day in days.items()
-        }
+        years = {line: operating_year(day, start) for line, day in days.items()}
     if outside := [line for line, year in years.items() if not 1 <= year <= scenario.years]:
         raise notes.refusal(
             f"{days[outside[0]]} falls outside the plant's {scenario.years} years "

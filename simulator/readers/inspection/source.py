@@ -110,9 +110,11 @@ def _warn(anomalies: list[Anomaly], scenario: Scenario, notes: Notes) -> None:
         "If they are different modules, check how the file numbers its strings.",
     )
     latest = max((anomaly.year for anomaly in by_treatment[DAMAGE]), default=0)
-    if latest > scenario.current_year:
+    if latest > (now := scenario.timeline.first_year):
+        remedy = (
+            "a later `valuation_date`" if scenario.commissioned else f"`current_year: {latest}`"
+        )
         notes.warn(
-            f"The survey is from year {latest}, but the plant is valued from year "
-            f"{scenario.current_year}.",
-            f"For today's money, with the past as sunk, set `current_year: {latest}`.",
+            f"The survey is from year {latest}, but the plant is valued from year {now}.",
+            f"For today's money, with the past as sunk, set {remedy}.",
         )

@@ -34,8 +34,10 @@ def read_monitoring(
     options: TableOptions,
     weather: str | None = None,
     site: Site | None = None,
+    for_level: bool = False,
 ) -> Monitoring:
-    """`path` is a file, a folder or a pattern, or several. `site` is for weather with none."""
+    """`path` is a file, a folder or a pattern, or several. `site` is for weather with none.
+    `for_level` keeps the columns that a rate of degradation would not use."""
     given = [Path(path)] if isinstance(path, str | Path) else list(map(Path, path))
     if not given:
         raise InputError(Problem("No file is given.", "Name a file or a folder."))
@@ -54,7 +56,8 @@ def read_monitoring(
             "performance_ratio. For several inverters, a * in the header stands for any text.",
         )
     readings, parts = merged(channels, notes)
-    readings = _usable_columns(readings, parts is not None or bool(weather), notes)
+    if not for_level:
+        readings = _usable_columns(readings, parts is not None or bool(weather), notes)
     rate_warnings = []
     if parts is not None and parts.shape[1] == 1 and "power" not in readings:
         (name,) = parts

@@ -2,12 +2,14 @@
 
 import re
 from contextlib import suppress
+from datetime import date
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
 from simulator.errors import InputError, Key, Problem
+from simulator.readers.scenario_file.dates import read_day, read_year
 from simulator.readers.scenario_file.memo import Memo
 from simulator.readers.scenario_file.paths import find_file, find_files
 from simulator.readers.scenario_file.scalars import (
@@ -34,14 +36,14 @@ from simulator.scenario.notation.value_forms import (
 from simulator.scenario.schema.limits import MAX_PROBLEMS
 from simulator.scenario.schema.root import Scenario
 
-_MEASUREMENTS = (("ageing", "file"), ("measured", "file"))
+_MEASUREMENTS = (("ageing", "file"), ("measured", "file"), ("metered", "file"))
 
 
 class Builder:
     """Collects the problems, the keys that they leave unread, and the files that are named."""
 
-    def __init__(self, complete: bool, memo: Memo) -> None:
-        self._memo = memo
+    def __init__(self, complete: bool, memo: Memo, commissioned: date | None) -> None:
+        self._memo, self._commissioned = memo, commissioned
         self.problems: list[Problem] = []
         self.warnings: list[Problem] = []
         self.unread: set[Key] = set()
@@ -146,15 +148,19 @@ class Builder:
         )
 
     def _scalar(self, text: str, form: Form, file: str, key: Key) -> Any:
-        if form is PATH and key in _MEASUREMENTS:
+        if form is PATH and key[-2:] in _MEASUREMENTS:
             path, files = self._memo.once(lambda: find_files(text, file), text, file, key)
             self.files += files
             return str(path)
         if form is PATH:
             self.files.append(self._memo.once(lambda: _named_file(text, file, key), text, file))
             return str(self.files[-1])
+        if form.kind == "day":
+            return read_day(text)
         if form.is_numeric:
             name = next(part for part in reversed(key) if isinstance(part, str))
+            if form.timing:
+                return read_year(text, form, name, self._commissioned)
             if doubt := warning_about_point(text, "capex" if key[-2:-1] == ("capex",) else name):
                 self.warnings.append(Problem(doubt[0], doubt[1], key=key))
             return read_number(text, form, name)
@@ -177,9 +183,15 @@ class Builder:
                 continue
             try:
                 is_year = form.keys[0].is_numeric
-                name = int(read_number(written, form.keys[0], "year")) if is_year else written
+                name = (
+                    self._scalar(written, form.keys[0], node.file, ("year",))
+                    if is_year
+                    else written
+                )
                 if name in values:
-                    raise UnreadableError(f"Year {name} is given twice.", "Keep one of the two.")
+                    raise UnreadableError(
+                        f"Year {name} is given twice.", "Keep one entry for each year of operation."
+                    )
             except UnreadableError as error:
                 self._fail(child, error.args[0], error.args[1], (*key, written))
                 continue

@@ -2,16 +2,19 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from datetime import date
 from pathlib import Path
 from typing import Any
 
 from simulator.errors import InputError, Problem
 from simulator.readers.scenario_file.build import Builder
+from simulator.readers.scenario_file.dates import read_day
 from simulator.readers.scenario_file.extends import ROOT_FORM, Family
 from simulator.readers.scenario_file.mapping import node_of
 from simulator.readers.scenario_file.memo import Memo
 from simulator.readers.scenario_file.price_tables import PriceTables
 from simulator.readers.scenario_file.repowering import complete_measures
+from simulator.readers.scenario_file.scalars import UnreadableError
 from simulator.readers.scenario_file.shape import shape
 from simulator.readers.scenario_file.tree import Node
 from simulator.scenario.checks.partly_read import PartlyRead
@@ -52,12 +55,23 @@ def read_scenario(source: Path | Mapping[str, Any], folder: Path = Path()) -> Sc
     else:
         path, name = folder / "(mapping)", Scenario.model_fields["name"].default
         tree = family.with_parents(node_of(source, str(path)))
-    complete_measures(tree, family)
+    complete_measures(tree, family, _commissioned(tree))
     return _built(tree, family, path.resolve(), name, Memo())
 
 
+def _commissioned(tree: Node) -> date | None:
+    """Every other date is read by it, so nothing more can be checked if it is wrong."""
+    node = tree.entries.get("commissioned")
+    if node is None or node.value is None:
+        return None
+    try:
+        return read_day(node.text)
+    except UnreadableError as error:
+        raise InputError(node.problem(error.args[0], error.args[1], ("commissioned",))) from None
+
+
 def _built(tree: Node, family: Family, path: Path, name: str, memo: Memo) -> ScenarioFile:
-    builder = Builder(family.complete, memo)
+    builder = Builder(family.complete, memo, _commissioned(tree))
     scenario = builder.block(tree, Scenario, ())
     problems = (*family.problems, *builder.problems)
     if not builder.complete:

@@ -31,7 +31,7 @@ class PriceTables:
             if not self.memo.once(partial(has_yearly_prices, Path(table.file), table), table):
                 continue
             try:
-                read = partial(read_yearly_prices, Path(table.file), table, scenario.current_year)
+                read = partial(read_yearly_prices, Path(table.file), table, scenario.timeline)
                 prices = self.memo.once(read, "yearly", table)
             except InputError as error:
                 self.problems += under(key, error.problems)

@@ -1,34 +1,43 @@
 """A measure's `arrays` hold only what changes. This writes them out in full."""
 
 from dataclasses import replace
+from datetime import date
 
+from simulator.readers.scenario_file.dates import read_year
 from simulator.readers.scenario_file.extends import Family, array_name
+from simulator.readers.scenario_file.scalars import UnreadableError
 from simulator.readers.scenario_file.shape import shape
 from simulator.readers.scenario_file.tree import Node
 from simulator.scenario.notation.value_forms import fields_of
 from simulator.scenario.schema.measures import Measure
+from simulator.timeline import start_of
 
 _OF_THE_MODULE = ("half_cut", "bypass_diodes", "cell_type", "multi_wire", "breakdown_voltage_v")
 _RENEWED = {"module": "new_modules_in", "inverter": "new_inverters_in"}
 
 
-def complete_measures(tree: Node, family: Family) -> None:
+def complete_measures(tree: Node, family: Family, commissioned: date | None) -> None:
     """Each builds on the plant as the case's earlier measures leave it."""
     if "arrays" not in tree.entries or "cases" not in tree.entries:
         return
     for name, case in tree.entries["cases"].entries.items():
         arrays = tree.entries["arrays"].items
         measures = case.entries["measures"].items if "measures" in case.entries else []
-        for number, measure in sorted(enumerate(measures), key=lambda item: _year(item[1])):
+        for number, measure in sorted(
+            enumerate(measures), key=lambda item: _start(item[1], commissioned)
+        ):
             changes = measure.entries.get("arrays")
             if changes is not None and changes.items:
                 key = ("cases", name, "measures", number, "arrays")
                 arrays = _complete(measure, changes, list(arrays), family, key)
 
 
-def _year(measure: Node) -> int:
+def _start(measure: Node, commissioned: date | None) -> int:
     text = measure.entries["year"].text.strip() if "year" in measure.entries else ""
-    return int(text) if text.isdecimal() else 0
+    try:
+        return start_of(read_year(text, fields_of(Measure)["year"][0], "year", commissioned))
+    except UnreadableError:
+        return 0
 
 
 def _complete(

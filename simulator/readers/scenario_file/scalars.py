@@ -10,15 +10,22 @@ FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "of
 
 _LARGEST = 1e15
 _NUMBER = re.compile(r"([-+]?) *([.,]?\d(?:[\d.,_' ]*\d)?\.?)([eE][-+]?\d+)? *(.*)", re.A | re.S)
-_AMOUNT = re.compile(r"cost$|^capex$|^om_per_year$|^hours_|^energy_kwh$|^irradiation_kwh_m2$")
+_AMOUNT = re.compile(
+    r"cost$|^capex$|^purchase_price$|^balance$|^insured_value$|^om_per_year$|^hours_|^energy_kwh$|^irradiation_kwh_m2$"
+)
 _PER_YEAR = r"(?: ?(?:/|per) ?(?:year|yr|y|a)| ?p\.?a\.?)?"
-# The unit that may follow a number, by how its key ends. Any other is refused, never converted.
+_PREFIXES = {"": 0, "k": 3, "m": 6, "g": 9}
+# By how a key ends: the units that are converted, and the power of ten of its own.
+_CONVERTED = {
+    "energy_kwh": (rf"([kMG]?)Wh{_PER_YEAR}", 3),
+    "_kw": (r"([kMG]?)W ?(?:p|[ad]c)?", 3),
+    "_w": (r"([kMG]?)Wp?", 0),
+    "_per_kwh": (r"(?:/|per) ?([kM])Wh", 3),
+}
+# Any other unit that may follow a number. The rest are refused.
 _UNITS = {
     "pct_per_k": r"% ?/ ?(?:K|°?C)",
     "kwh_m2": r"kWh/m[2²]",
-    "energy_kwh": "kWh",
-    "_kw": "kW",
-    "_w": "Wp?",
     "_v": "V",
     "_a": "A",
     "_m": "m",
@@ -70,8 +77,11 @@ def read_number(text: str, form: Form, name: str) -> float | int:
         digits_only = ", in digits alone" if re.search(r"\d", text) else ""
         raise UnreadableError(f"{shown(text)} is not a number.", f"{wanted}{digits_only}.")
     sign, digits, exponent, unit = found.groups("")
-    value = float(sign + _plain_digits(digits, text, form.kind == "whole") + exponent)
-    if unit == "%" and "pct" not in name and 1 in (form.limits.get("le"), form.limits.get("lt")):
+    plain, power = sign + _plain_digits(digits, text, form.kind == "whole"), _power_of(unit, name)
+    value = float(plain + exponent)
+    if power is not None:
+        value = float(f"{plain}e{int(exponent[1:6] or 0) + power}")
+    elif unit == "%" and "pct" not in name and 1 in (form.limits.get("le"), form.limits.get("lt")):
         value /= 100
     elif unit and not _is_unit_of(unit, name):
         remedy = f"{wanted}, alone and in the unit that the key names."
@@ -87,20 +97,31 @@ def read_number(text: str, form: Form, name: str) -> float | int:
 
 def warning_about_point(text: str, name: str) -> tuple[str, str] | None:
     """A warning for an amount such as `18.000`, which much of Europe reads as 18000."""
-    if _AMOUNT.search(name) and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", text):
+    if _AMOUNT.search(name) and (
+        found := re.fullmatch(r"([1-9]\d{0,2}\.\d{3})( *[a-zA-Z].*)?", text)
+    ):
         remedy = f"If the point sets off thousands, write {text.replace('.', '')}."
-        return f"`{text}` is read as {float(text):g}.", remedy
+        return f"`{text}` is read as {float(found[1]):g}{found[2] or ''}.", remedy
     return None
 
 
 def _hint(name: str, value: float) -> str:
-    if name.endswith("year") and 1900 < value < 2200:
-        return ": years are counted from the start of operation, not by the calendar"
+    if "year" in name and 1900 < value < 2200:
+        return ": this counts years, and is not on the calendar"
     if "azimuth" in name and value < 0:
         return ": 90 is east and 180 south, so add 180 to a northern site's PVsyst azimuth"
     if value < 0 and name in ("loss_pct", "rate_pct_per_year"):
         return ": a loss is written as a positive number"
     return ""
+
+
+def _power_of(unit: str, name: str) -> int | None:
+    """Of ten, from this unit to the key's own. None if it is not one that is converted."""
+    for ending, (pattern, own) in _CONVERTED.items():
+        if name.endswith(ending) and (found := re.fullmatch(pattern, unit, re.IGNORECASE)):
+            power = _PREFIXES[found[1].lower()] - own
+            return -power if "_per_" in ending else power
+    return None
 
 
 def _is_unit_of(unit: str, name: str) -> bool:

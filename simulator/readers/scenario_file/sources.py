@@ -25,7 +25,7 @@ from simulator.scenario.checks.partly_read import PartlyRead
 from simulator.scenario.checks.problem_keys import under
 from simulator.scenario.schema.arrays import Array
 from simulator.scenario.schema.files import TableFile
-from simulator.scenario.schema.measured import Measurement
+from simulator.scenario.schema.measured import Ageing, Measured, Measurement, Metered
 from simulator.scenario.schema.weather import MonthlyWeather, Site, YieldStudy
 from simulator.vectors import Floats
 
@@ -78,8 +78,8 @@ class Sources:
     def inspections(self) -> dict[str, Findings]:
         """By case. Positions can be read only once the plant and the years are known."""
         scenario, found = self.draft.scenario, {}
-        needed = ("arrays", "years", "current_year", "defect_types")
-        if not all(map(self.draft.sound, needed)):
+        needed = ("arrays", "years", "defect_types")
+        if not (all(map(self.draft.sound, needed)) and self.draft.is_on_its_timeline):
             return {}
         for name, case in scenario.cases.items():
             if case.inspection is None or not self.draft.sound("cases", name):
@@ -93,20 +93,24 @@ class Sources:
                 found[name] = findings
         return found
 
-    def measurements(self) -> dict[str, Monitoring | IvTable]:
-        """The files of `ageing` and `measured`, by that key."""
-        found = {}
-        for name in ("ageing", "measured"):
-            block = getattr(self.draft.scenario, name)
-            if block is None or not self.draft.sound(name) or block.file is None:
+    def measurements(self) -> dict[Key, Monitoring | IvTable]:
+        """The files of `ageing`, `measured` and `metered`, by their keys."""
+        scenario, found = self.draft.scenario, {}
+        blocks: dict[Key, Ageing | Measured | Metered | None] = {
+            ("ageing",): scenario.ageing,
+            ("measured",): scenario.measured,
+        }
+        for name, case in scenario.cases.items():
+            blocks |= {("cases", name, key): getattr(case, key) for key in ("ageing", "metered")}
+        for key, block in blocks.items():
+            if block is None or not self.draft.sound(*key) or (file := block.file) is None:
                 continue
-            table = self._attempt(
-                (name,),
-                partial(_read_measurement, Path(block.file), block, self.draft.scenario.site),
-            )
-            if table is not None:
-                self.understood.append(f"{name.title()}: {' '.join(table.understood)}")
-                found[name] = table
+            if table := self._attempt(
+                key, partial(_read_measurement, Path(file), block, scenario.site)
+            ):
+                title = str(key[-1]).title() + "".join(f" of {name}" for name in key[1:2])
+                self.understood.append(f"{title}: {' '.join(table.understood)}")
+                found[key] = table
         return found
 
     def flash_tests(self) -> dict[str, IvTable]:
@@ -238,7 +242,11 @@ class Sources:
         return series.utc_offset_hours
 
 
-def _read_measurement(path: Path, block: Measurement, site: Site | None) -> Monitoring | IvTable:
+def _read_measurement(
+    path: Path, block: Measurement | Metered, site: Site | None
+) -> Monitoring | IvTable:
+    if isinstance(block, Metered):
+        return read_monitoring(path, block, block.weather, site, for_level=True)
     if block.age_years:
         return read_iv_table(path, block)
     try:

@@ -6,7 +6,7 @@ from simulator.economics.case_amounts import CASE_AMOUNTS
 from simulator.maintenance.warranty import claims_made
 from simulator.report.live.insurance_claim import insurance_sheet
 from simulator.report.live.own_work import work_sheet
-from simulator.report.live.schedules import Schedules
+from simulator.report.live.schedules import AllSchedules
 from simulator.report.live.warranty_claim import warranty_sheet
 from simulator.report.workbook.styles import Cells
 from simulator.study.result import Study
@@ -15,7 +15,7 @@ HEADINGS = {key: key.replace("_", " ").capitalize() for key in CASE_AMOUNTS}
 
 
 class AmountSheets:
-    def __init__(self, study: Study, schedules: Schedules) -> None:
+    def __init__(self, study: Study, schedules: AllSchedules) -> None:
         scenario, cases = study.inputs.scenario, study.cases.values()
         self.warranty = warranty_sheet(study)
         work = work_sheet(study, self.warranty)

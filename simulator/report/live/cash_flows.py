@@ -1,26 +1,26 @@
 """Each case's cash flows: one long table, with a block of years for each case."""
 
 from collections.abc import Callable
+from datetime import date
+from itertools import accumulate, pairwise
 from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 from openpyxl.worksheet.pagebreak import Break
 
-from simulator.economics.appraisal import DSCR_DECIMALS
 from simulator.economics.cash_flows import ProjectFlows
-from simulator.economics.financing import EquityFlows
 from simulator.economics.returns import break_even_years
 from simulator.economics.sales import Sales
 from simulator.economics.tax import TaxAccount
 from simulator.report.document import Cell, Column
 from simulator.report.live.case_amounts import HEADINGS, AmountSheets
+from simulator.report.live.equity import equity_lines, equity_of
 from simulator.report.live.grid import FIRST_ROW, Grid, Line
 from simulator.report.live.prices import MARKET_SHARE, Pricing
-from simulator.report.live.schedules import Schedules
+from simulator.report.live.schedules import AllSchedules
 from simulator.report.workbook.measure import POINTS_PER_UNIT, ROW_POINTS
 from simulator.report.workbook.styles import Cells, freeze, number_format
-from simulator.scenario.schema.finance import Debt
 from simulator.study.result import CaseResult, Study
 from simulator.vectors import Floats
 
@@ -35,33 +35,43 @@ _Values = Callable[[CaseResult], Floats]
 
 
 class CashFlows:
-    def __init__(self, study: Study, schedules: Schedules, amounts: AmountSheets) -> None:
-        self._study, self._schedules, self.amounts = study, schedules, amounts
-        self._dates = schedules.dates
-        self._starts = {name: place * self._dates for place, name in enumerate(study.cases)}
-        self._finance = finance = study.inputs.scenario.finance
+    def __init__(self, study: Study, schedules: AllSchedules, amounts: AmountSheets) -> None:
+        self._study, self.amounts = study, amounts
+        self.schedules = {name: schedules.of(case.appraisal) for name, case in study.cases.items()}
+        ends = list(accumulate((own.dates for own in self.schedules.values()), initial=0))
+        self._rows = {
+            name: range(*span) for name, span in zip(study.cases, pairwise(ends), strict=True)
+        }
+        self._finance, self._healthy = finance, healthy = (
+            study.inputs.scenario.finance,
+            study.healthy.appraisal,
+        )
         self.delivered = "delivered" if finance.curtail_at_negative_prices else "energy"
         """The key of the line that has the energy which is used or sold."""
+        days = [_day("start", "From"), _day("end", "To")] * bool(healthy.timeline.commissioned)
         lines: list[Line[CaseResult]] = [
-            Line("case", Column("Case"), lambda case: [case.name] * self._dates),
+            Line("case", Column("Case"), lambda case: [case.name] * _project(case).year.size),
             Line("year", Column("Year", kind="year"), lambda case: _project(case).year),
+            *days,
             Line("energy", Column("Energy", "kWh", "energy"), lambda c: _project(c).energy_kwh),
             *self._operations(Pricing.of(study)),
             *self._returns(),
-            *(self._financing(finance.debt) if finance.debt else []),
         ]
+        if healthy.equity:
+            profit = "{row.tax_profit}-{shared.interest}"
+            lines += self._tax("equity_tax", " after interest", profit, lambda c: equity_of(c).tax)
+            lines += equity_lines(healthy.equity, {line.key for line in lines})
         self.grid = Grid("Cash flows", _NOTE, lines)
 
     def cell(self, case: str, key: str, elapsed: int) -> str:
-        return self.grid.cell(key, self._starts[case] + elapsed)
+        return self.grid.cell(key, self._rows[case][elapsed])
 
     def by_date(self, case: str) -> list[SimpleNamespace]:
-        return [self.grid.cells(self._starts[case] + date) for date in range(self._dates)]
+        return [self.grid.cells(row) for row in self._rows[case]]
 
     def places(self, case: str) -> dict[str, SimpleNamespace]:
         """For formulas: a case's first and last cells, those after the first, and all."""
-        start = self._starts[case]
-        end = start + self._dates - 1
+        start, end = self._rows[case][0], self._rows[case][-1]
         return {
             "first": self.grid.cells(start),
             "last": self.grid.cells(end),
@@ -72,17 +82,24 @@ class CashFlows:
     def write(self, workbook: Any, cells: Cells) -> None:
         rows: list[list[Cell]] = []
         for case in self._study.cases.values():
-            own = self.amounts.in_year(case.name, "{row.year}")
+            own, shared = (
+                self.amounts.in_year(case.name, "{row.year}"),
+                self.schedules[case.name].by_year,
+            )
             places: list[dict[str, object]] = [
-                {"shared": year, "own": own} for year in self._schedules.by_year
+                {"shared": year, "before": before, "own": own}
+                for before, year in pairwise([shared[0], *shared])
             ]
             rows += self.grid.block(case, len(rows), places)
         sheet = self.grid.write(workbook, cells, rows)
         freeze(sheet, f"C{FIRST_ROW}")
         width = sum(column.width for column in sheet.column_dimensions.values()) * POINTS_PER_UNIT
-        if _HEADING_POINTS + self._dates * ROW_POINTS > width * _LANDSCAPE_SHAPE:
+        if (
+            _HEADING_POINTS + max(map(len, self._rows.values())) * ROW_POINTS
+            > width * _LANDSCAPE_SHAPE
+        ):
             sheet.page_setup.orientation = "portrait"  # so that a case stays on one page
-        for start in self._starts.values():
+        for start, *_ in self._rows.values():
             if start:
                 sheet.row_breaks.append(Break(id=FIRST_ROW + start - 1))
             for place, (line, cell) in enumerate(zip(self.grid.lines, rows[start], strict=True), 1):
@@ -101,19 +118,16 @@ class CashFlows:
         )
 
     def _revenues(self, pricing: Pricing) -> list[Line[CaseResult]]:
-        finance = self._finance
-        sold = f"{pricing.price_part('{row.year}', MARKET_SHARE)}*{{shared.price_index}}"
-        heading = "Revenue from the market" if finance.contracts else "Revenue"
-        parts = [("price_revenue", "Revenue on site" if finance.has_exports else heading, sold)]
-        if finance.has_exports:
-            sold = (
-                f"{pricing.export_part('{row.year}', MARKET_SHARE)}*{{shared.export_price_index}}"
-            )
-            parts.append(("export_revenue", "Revenue from exports", sold))
-        if finance.contracts:
-            sold = pricing.of_sold("{shared.contract_pay}")
-            parts.append(("contract_revenue", "Revenue from contracts", sold))
-        return [self._flow(key, text, f"{{row.energy}}*{part}", "0") for key, text, part in parts]
+        market = "Revenue from the market" if self._finance.contracts else "Revenue"
+        headings = {
+            "price_revenue": "Revenue on site" if self._finance.has_exports else market,
+            "export_revenue": "Revenue from exports",
+            "contract_revenue": "Revenue from contracts",
+        }
+        return [
+            self._flow(key, headings[key], f"{{row.energy}}*{part}", "0")
+            for key, part in pricing.revenues().items()
+        ]
 
     def _curtailment(self, pricing: Pricing) -> list[Line[CaseResult]]:
         def energy(key: str, heading: str, formula: str) -> Line[CaseResult]:
@@ -144,7 +158,11 @@ class CashFlows:
             if own
             else flow("net_costs", "Running costs", "{shared.running_costs}"),
             flow("operating", "Operating cash", revenue + "-{row.net_costs}"),
-            flow("capex", "Capex", "{shared.capex}"),
+            flow(
+                "capex",
+                "Capex" if self._finance.purchase_price is None else "Purchase price",
+                "{shared.capex}",
+            ),
         ]
 
     def _tax(
@@ -196,10 +214,15 @@ class CashFlows:
             return values
 
         flow, total, before = f"{{row.{key}}}", f"{{row.{key}_total}}", f"{{above.{key}_total}}"
-        moment = f'IF(AND({before}<=0,{total}>0),{{above.year}}-{before}/{flow},"")'
+        moment = f"{{before.elapsed}}-{before}/{flow}*({{shared.elapsed}}-{{before.elapsed}})"
+        moment = f'IF(AND({before}<=0,{total}>0),{moment},"")'
         crossing = Column("Rises above zero at", "years", "number", missing="")
         even = Line[CaseResult](
-            f"{key}_even", crossing, lambda c: break_even_years(flows(c)), moment, '""'
+            f"{key}_even",
+            crossing,
+            lambda c: break_even_years(flows(c), c.appraisal.timeline.elapsed),
+            moment,
+            '""',
         )
         cumulative = f"Cumulative {heading.lower()}"
         return [
@@ -207,7 +230,7 @@ class CashFlows:
             self._money(
                 f"{key}_total", cumulative, lambda c: flows(c).cumsum(), f"{before}+{flow}", flow
             ),
-            *[even] * self._schedules.is_new,
+            *[even] * self._healthy.has_outlay,
         ]
 
     def _credit(self) -> list[Line[CaseResult]]:
@@ -217,38 +240,12 @@ class CashFlows:
         parts += [f"{{row.{self.delivered}}}*{{shared.production_credit}}"] * bool(tax.credit_years)
         return [self._flow("tax_credit", "Tax credit", "+".join(parts))] if parts else []
 
-    def _financing(self, debt: Debt) -> list[Line[CaseResult]]:
-        profit = "{row.tax_profit}-{shared.interest}"
-        tax = self._tax("equity_tax", " after interest", profit, lambda c: equity_of(c).tax)
-        cash = "{row.operating}" + "-{shared.saved}" * ("saved" in self._schedules.grid.letters)
-        available = cash + "-MAX({row.equity_tax},0)" * (bool(tax) and debt.sculpted_dscr is None)
-        cover = 'IF({shared.service}>0,{row.available}/{shared.service},"")'
-        net = cash + "-{row.capex}+{shared.drawn}-{shared.service}"
-        net += "-{row.equity_tax}" * bool(tax) + "+{row.tax_credit}" * bool(self._credit())
-        breach = Line[CaseResult](
-            "breach",
-            Column("Below the covenant in year", kind="year", missing=""),
-            lambda case: case.appraisal.breach_years,
-            f"IF(ISNUMBER({{row.dscr}}),IF(ROUND({{row.dscr}}-covenant_dscr,{DSCR_DECIMALS})<0,"
-            '{row.year},""),"")',
-        )
-        return [
-            *tax,
-            self._money(
-                "available", "Cash for debt service", lambda c: equity_of(c).available, available
-            ),
-            Line(
-                "dscr", Column("DSCR", kind="number", missing=""), lambda c: c.appraisal.dscr, cover
-            ),
-            *[breach] * (debt.covenant_dscr is not None),
-            self._money("equity", "Equity cash flow", lambda case: equity_of(case).net, net),
-        ]
 
+def _day(key: str, heading: str) -> Line[CaseResult]:
+    def days(case: CaseResult) -> list[date | float]:
+        return case.appraisal.timeline.days_of(_project(case).year, as_periods=True)[key]
 
-def equity_of(case: CaseResult) -> EquityFlows:
-    if case.appraisal.equity is None:
-        raise ValueError("The scenario has no debt.")
-    return case.appraisal.equity
+    return Line(key, Column(heading, kind="date"), days)
 
 
 def _project(case: CaseResult) -> ProjectFlows:

@@ -3,11 +3,12 @@
 from simulator.maintenance.prices import supplied_under_warranty
 from simulator.report.live.entries import NOT_NEGATIVE, SHARE, Entry, Group, percent_entry
 from simulator.study.result import Study
+from simulator.timeline import in_words
 
 
 def claim_groups(study: Study) -> list[Group]:
     costs = [
-        Entry(f"{name}, year {m.year}: {m.words}", m.cost, study.currency, limits=NOT_NEGATIVE)
+        Entry(f"{name}, {in_words(m.year)}: {m.words}", m.cost, study.currency, limits=NOT_NEGATIVE)
         for name, case in study.cases.items()
         for m in case.statement.measures
     ]
@@ -34,7 +35,7 @@ def _warranty(study: Study) -> list[Entry]:
     ]
     if repair.warranty_until_year:
         label, share = (
-            f"Product warranty, to year {repair.warranty_until_year}",
+            f"Product warranty, to {in_words(repair.warranty_until_year)}",
             repair.warranty_cover_pct,
         )
         entries.append(percent_entry(label, share, "of that", "warranty_cover", SHARE))
@@ -49,6 +50,24 @@ def _insurance(study: Study) -> list[Entry]:
         return []
     unit = f"{study.currency} an event"
     entries = [Entry("Deductible", policy.deductible, unit, "deductible", NOT_NEGATIVE)]
+    if policy.deductible_pct is not None:
+        greater = "MAX(least_deductible,deductible_share*insured_value)"
+        entries = [
+            Entry(
+                "Insured value",
+                policy.insured_value or 0,
+                study.currency,
+                "insured_value",
+                NOT_NEGATIVE,
+            ),
+            percent_entry(
+                "Deductible as a share", policy.deductible_pct, "of that", "deductible_share", SHARE
+            ),
+            Entry(
+                "Deductible, at least", policy.deductible, unit, "least_deductible", NOT_NEGATIVE
+            ),
+            Entry("Deductible", policy.owners_part, unit, "deductible", formula=greater),
+        ]
     if policy.limit is not None:
         entries.append(Entry("Limit", policy.limit, unit, "insurance_limit", NOT_NEGATIVE))
     return entries

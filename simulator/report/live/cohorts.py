@@ -70,9 +70,9 @@ def _lines(study: Study) -> list[Line[CaseResult]]:
         return Line(key, column, lambda case: case.cohorts[key], formula)
 
     pricing, money = Pricing.of(study), study.currency
-    sold = study.healthy.sales.margin or study.healthy.sales
     hourly: list[Line[CaseResult]] = pricing.lines(
-        lambda _: sold, lambda case, yearly: yearly[case.cohorts["onset_year"].to_numpy(int) - 1]
+        lambda case: case.sound.sales.margin or case.sound.sales,
+        lambda case, yearly: yearly[case.cohorts["onset_year"].to_numpy(int) - 1],
     )
     price = pricing.lost_kwh("{row.onset_year}")
     hours = "(({waiting})*{row.own_loss_pct}/100+{working})*{row.multiplier}"

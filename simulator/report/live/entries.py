@@ -3,12 +3,14 @@
 from dataclasses import dataclass, replace
 
 from simulator.scenario.base import MAX_YEARS
+from simulator.study.result import Study
+from simulator.timeline import Timeline, in_words, splits
 
 ANY = (-1e15, 1e15)
 NOT_NEGATIVE = (0.0, 1e15)
 SHARE = (0.0, 1.0)
 RATE = (-0.5, 1.0)
-PLACEHOLDER = "A stand-in: the scenario gives none."
+PLACEHOLDER = "A placeholder: the scenario gives none."
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,22 @@ def percent_entry(
 
 
 def years_entry(label: str, years: int, unit: str, name: str, most: int = MAX_YEARS) -> Entry:
-    return Entry(label, years, unit, name, (1, most), is_whole=True)
+    return Entry(label, int(years), unit, name, (1, most), is_whole=True)
+
+
+def longest_timeline(study: Study) -> Timeline:
+    return max((case.appraisal.timeline for case in study.cases.values()), key=lambda t: t.years)
+
+
+def part_entries(label: str, name: str, timeline: Timeline, first: int, last: int) -> list[Entry]:
+    """Where one of the two was given as a day: the share of that year's energy that lies
+    between."""
+    year = first if splits(first) else last
+    if not splits(year):
+        return []
+    share = timeline.share_between(first, last)[year - 1] if year <= timeline.years else 1.0
+    entry = percent_entry(label, 100 * share, "of its energy", name, SHARE)
+    return [replace(entry, note=f"{'From' if year is first else 'To'} {in_words(year)}.")]
 
 
 def following(entry: Entry, given: object, leader: str) -> Entry:

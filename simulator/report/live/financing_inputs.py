@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from simulator.economics import terms
-from simulator.economics.loan import level_payment
+from simulator.economics.loan import level_payment, whole_term_years
 from simulator.economics.tax import depreciable, yearly_depreciation_pct
 from simulator.report.live.entries import (
     NOT_NEGATIVE,
@@ -11,11 +11,14 @@ from simulator.report.live.entries import (
     Entry,
     Group,
     escalation_entry,
+    longest_timeline,
+    part_entries,
     percent_entry,
     years_entry,
 )
 from simulator.scenario.schema.finance import Finance, Tax
 from simulator.study.result import Study
+from simulator.timeline import DatedYear, in_words
 
 _DSCR = (1.0, 1e15)
 _AT_ONCE = "Received in full, whatever the tax due."
@@ -34,6 +37,9 @@ def tax_groups(study: Study) -> list[Group]:
         entries += _investment_credit(finance, tax, study.plant.nameplate_kw)
     if tax.credit_years:
         entries += _production_credit(finance, tax, tax.credit_years)
+        entries += part_entries(
+            "Its last year's share", "credit_part", longest_timeline(study), 1, tax.credit_years
+        )
     schedule = [
         percent_entry(f"Depreciated in year {year}", pct, "of the whole", "", SHARE)
         for year, pct in enumerate(yearly_pct or (), 1)
@@ -55,7 +61,11 @@ def _investment_credit(finance: Finance, tax: Tax, nameplate_kw: float) -> list[
         ),
         Entry(
             "To be depreciated",
-            depreciable(tax, terms.total_capex(finance, nameplate_kw)),
+            depreciable(
+                finance,
+                tax.model_copy(update={"step_up": False}),
+                terms.total_capex(finance, nameplate_kw),
+            ),
             finance.currency,
             "depreciable",
             formula="capex*(1-credit_of_capex*basis_reduction)",
@@ -77,18 +87,53 @@ def debt_entries(study: Study) -> list[Entry]:
     scenario = study.inputs.scenario
     if (debt := scenario.finance.debt) is None:
         return []
-    entries = [
-        percent_entry("Interest", debt.rate_pct, "a year, nominal", "debt_rate", SHARE),
-        years_entry("Term", debt.term_years, "years", "debt_term_years", scenario.years),
-    ]
+    timeline, term, money = study.healthy.appraisal.timeline, debt.term_years, study.currency
+    left = Entry("Years left", debt.years_left(timeline), "years", "debt_years_left")
+    entries = [percent_entry("Interest", debt.rate_pct, "a year, nominal", "debt_rate", SHARE)]
+    if isinstance(term, DatedYear):
+        whole = Entry(
+            "Term",
+            whole_term_years(debt, timeline),
+            "years",
+            "debt_term_years",
+            note=f"To {in_words(term)}.",
+        )
+        entries += [*[whole] * (debt.balance is None), left]
+    elif debt.balance is None:
+        gone = (
+            "current_year+1"
+            if not timeline.has_stub
+            else f"current_year+{timeline.lengths[1]:.17g}"
+        )
+        entries += [
+            years_entry("Term", term, "years", "debt_term_years", scenario.years),
+            replace(left, formula=f"debt_term_years-{gone}"),
+        ]
+    else:
+        entries.append(
+            replace(left, limits=(1, timeline.years_until_end_of(timeline.years)), is_whole=True)
+        )
+    if debt.balance is not None:
+        entries.insert(
+            0, Entry("Owed at the valuation", debt.balance, money, "debt_balance", NOT_NEGATIVE)
+        )
     if debt.share_pct is not None:
-        capex = terms.total_capex(scenario.finance, study.plant.nameplate_kw)
+        capex, years = (
+            terms.total_capex(scenario.finance, study.plant.nameplate_kw),
+            "MIN(debt_term_years,life_years)",
+        )
+        formula = f"-PMT(debt_rate,{years},capex*debt_share)"
+        if isinstance(term, DatedYear):
+            formula = (
+                ""
+                f"capex*debt_share/(MOD({years},1)/(1+debt_rate)^{years}-PV(debt_rate,INT({years}),1))"
+            )
         payment = Entry(
             "Level payment",
-            level_payment(debt, capex * debt.share_pct / 100, scenario.years),
-            f"{study.currency} a year",
+            level_payment(debt, capex, timeline),
+            f"{money} a year",
             "debt_payment",
-            formula="-PMT(debt_rate,MIN(debt_term_years,life_years),capex*debt_share)",
+            formula=formula,
         )
         share = percent_entry("Borrowed", debt.share_pct, "of capex", "debt_share", SHARE)
         entries = [share, *entries, payment]
@@ -101,4 +146,16 @@ def debt_entries(study: Study) -> list[Entry]:
         )
     if debt.covenant_dscr is not None:
         entries.append(Entry("Covenant DSCR", debt.covenant_dscr, "", "covenant_dscr", _DSCR))
+    if debt.lockup_dscr is not None:
+        entries.append(Entry("Lock-up DSCR", debt.lockup_dscr, "", "lockup_dscr", _DSCR))
+    if debt.reserve_months:
+        entries.append(
+            Entry(
+                "Debt service reserve",
+                debt.reserve_months,
+                "months",
+                "reserve_months",
+                NOT_NEGATIVE,
+            )
+        )
     return entries

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from operator import attrgetter
+from types import SimpleNamespace
 from typing import Any
 
 from simulator.report.document import Cell, Column, Kind
@@ -17,7 +18,7 @@ from simulator.study.result import INDICATORS, CaseResult, Study
 NEVER = "never"
 NONE = NO_IRR
 NO_FIGURE = "–"
-_NEED_A_CAPEX = [key for key in INDICATORS if "irr" in key or "payback" in key]
+_NEED_A_CAPEX = [key for key in INDICATORS if key not in ("npv", "min_dscr")]
 
 
 class Indicators:
@@ -37,11 +38,11 @@ class Indicators:
         )
         name = Line[CaseResult]("case", Column("Case"), lambda case: [case.name])
         returns = _returns(study.currency, cash_flows.delivered) + _financing() * bool(finance.debt)
-        returns += [_breach()] * (finance.covenant_dscr is not None)
+        returns += _covenant() * (finance.covenant_dscr is not None)
         if finance.tax and finance.debt and finance.debt.sculpted_dscr:
             note += " The loan is sculpted, so its DSCR is before tax."
-        if study.healthy.appraisal.first_year > 1:
-            note += " The capex is sunk, so there is no IRR or payback."
+        if not study.healthy.appraisal.has_outlay:
+            note += " The capex is sunk, so there is no IRR, payback or LCOE."
             returns = [_sunk(line) if line.key in _NEED_A_CAPEX else line for line in returns]
         lines = [name, *returns, *_defect_costs(study.currency)]
         lines += _recoveries(study, cash_flows.amounts)
@@ -69,8 +70,17 @@ class Indicators:
     def _workings(self, case: str) -> dict[str, object]:
         has_debt = self._study.inputs.scenario.finance.debt is not None
         like = _like(self._study.cases[case])
+        places, shared = self._cash_flows.places(case), self._cash_flows.schedules[case]
+        later = vars(places["later"])
         return {
-            **self._cash_flows.places(case),
+            **places,
+            "present": SimpleNamespace(
+                **{key: shared.present(span) for key, span in later.items()}
+            ),
+            "real_energy": shared.present(later[self._cash_flows.delivered], is_real=True),
+            "shared": shared.later,
+            "opening": shared.by_year[0],
+            "lengths": f"/{shared.later.length}" if hasattr(shared.later, "length") else "",
             "gain": f"{{row.npv}}-{self.values.cell('npv', self.rows[like])}" if like else "",
             "claim": self._cash_flows.amounts.warranty.total(case, "claim"),
             "claim_paid": self._cash_flows.amounts.warranty.total(case, "paid"),
@@ -92,8 +102,8 @@ def _column(heading: str, unit: str, kind: Kind, missing: str = NONE) -> Column:
 
 def _returns(currency: str, delivered: str) -> list[Line[CaseResult]]:
     def lcoe(basis: str) -> Line[CaseResult]:
-        cost = "{first.capex}+NPV(nominal_discount_rate,{later.net_costs})"
-        energy = f"NPV({basis}_discount_rate,{{later.{delivered}}})"
+        cost = "{first.capex}+{present.net_costs}"
+        energy = "{real_energy}" if basis == "real" else f"{{present.{delivered}}}"
         formula = f'IF(SUM({{later.{delivered}}})>0,({cost})/{energy},"{NONE}")'
         column = _column(f"LCOE, {basis}", f"{currency}/kWh", "price")
         return _line(f"lcoe_{basis}_per_kwh", column, formula)
@@ -102,7 +112,7 @@ def _returns(currency: str, delivered: str) -> list[Line[CaseResult]]:
         formula = f'IF({{last.{flow}_total}}>0,MAX({{later.{flow}_even}}),"{NEVER}")'
         return _line(key, _column(heading, "years", "number", NEVER), formula)
 
-    npv = "{first.net}+NPV(nominal_discount_rate,{later.net})"
+    npv = "{first.net}+{present.net}"
     nominal = "{row.irr_nominal_pct}"
     real = f'IF(ISNUMBER({nominal}),({nominal}-100*inflation)/(1+inflation),"{NONE}")'
     return [
@@ -113,22 +123,35 @@ def _returns(currency: str, delivered: str) -> list[Line[CaseResult]]:
         lcoe("nominal"),
         payback("payback_years", "Payback", "net"),
         payback("discounted_payback_years", "Discounted payback", "discounted"),
+        _line("asset_value", _column("Asset value", currency, "money"), "{row.npv}+{first.capex}"),
     ]
 
 
 def _financing() -> list[Line[CaseResult]]:
+    present = "SUMPRODUCT({later.available}*{shared.in_term}{lengths}*{shared.loan_discount})"
     lowest = f'IF(COUNT({{later.dscr}})>0,MIN({{later.dscr}}),"{NONE}")'
     return [
         _line("equity_irr_pct", _column("Equity IRR, nominal", "%", "percent"), "{equity_irr}"),
         _line("min_dscr", _column("Lowest DSCR", "", "number"), lowest),
+        _line(
+            "llcr",
+            _column("LLCR", "", "number"),
+            f'IF({{opening.balance}}>0,{present}/{{opening.balance}},"{NONE}")',
+        ),
     ]
 
 
-def _breach() -> Line[CaseResult]:
+def _covenant() -> list[Line[CaseResult]]:
     first = f'IF(COUNT({{later.breach}})>0,MIN({{later.breach}}),"{NEVER}")'
-    return _line(
-        "covenant_breach_year", _column("Covenant breached in year", "", "year", NEVER), first
-    )
+    least = f'IF(COUNT({{later.headroom}})>0,MIN({{later.headroom}}),"{NONE}")'
+    return [
+        _line(
+            "covenant_breach_year", _column("Covenant breached in year", "", "year", NEVER), first
+        ),
+        _line(
+            "covenant_headroom_pct", _column("Covenant headroom", "% of revenue", "percent"), least
+        ),
+    ]
 
 
 def _defect_costs(currency: str) -> list[Line[CaseResult]]:
@@ -150,7 +173,7 @@ def _recoveries(study: Study, amounts: AmountSheets) -> list[Line[CaseResult]]:
         return _line(key, _column(heading, study.currency, "money"), formula, path or key)
 
     def present(key: str) -> str:
-        return f"NPV(nominal_discount_rate,{{later.{key}}})"
+        return f"{{present.{key}}}"
 
     claim = [
         money("warranty_claim", "Warranty claim", "{claim}", "warranty_claim.value"),

@@ -12,6 +12,7 @@ from simulator.report.live.entries import (
     Entry,
     Group,
     escalation_entry,
+    longest_timeline,
     percent_entry,
     years_entry,
 )
@@ -20,6 +21,7 @@ from simulator.report.live.revenue_inputs import revenue_groups, yearly_price_gr
 from simulator.scenario.catalogue.remedies import REMEDIES
 from simulator.scenario.schema.finance import CapexItem, Finance
 from simulator.study.result import Study
+from simulator.timeline import Timeline, day_in_words
 
 
 def input_groups(study: Study) -> list[Group]:
@@ -27,9 +29,10 @@ def input_groups(study: Study) -> list[Group]:
     groups = [
         Group("Rates", _rates(finance)),
         *revenue_groups(study),
+        Group("Purchase", _purchase(finance)),
         *_capex(finance, study.plant.nameplate_kw),
         Group("Running costs", _running_costs(finance, study.plant.nameplate_kw)),
-        *_replacements(finance, study.inputs.scenario.years),
+        *_replacements(finance, longest_timeline(study)),
         *tax_groups(study),
         Group("Debt", debt_entries(study)),
         Group("Finding and fixing a fault", _repair(study)),
@@ -53,6 +56,22 @@ def _rates(finance: Finance) -> list[Entry]:
             formula="(nominal_discount_rate-inflation)/(1+inflation)",
             is_percent=True,
         ),
+    ]
+
+
+def _purchase(finance: Finance) -> list[Entry]:
+    if finance.purchase_price is None:
+        return []
+    note = "Paid on the valuation date, in place of the capex."
+    return [
+        Entry(
+            "Purchase price",
+            finance.purchase_price,
+            finance.currency,
+            "purchase_price",
+            NOT_NEGATIVE,
+            note=note,
+        )
     ]
 
 
@@ -113,9 +132,20 @@ def _running_costs(finance: Finance, nameplate_kw: float) -> list[Entry]:
     ]
 
 
-def _replacements(finance: Finance, life_years: int) -> list[Group]:
-    items = finance.replacements
-    costs = [Entry(item.name, item.cost, finance.currency, limits=NOT_NEGATIVE) for item in items]
+def _replacements(finance: Finance, timeline: Timeline) -> list[Group]:
+    """One that the first period had before the valuation date is paid already."""
+    items, life_years = finance.replacements, timeline.years
+    due = [item.year != timeline.first_year or not timeline.is_past(item.year) for item in items]
+    costs = [
+        Entry(
+            item.name,
+            item.cost * is_due,
+            finance.currency,
+            limits=NOT_NEGATIVE,
+            note="Paid before the valuation date." * (not is_due),
+        )
+        for item, is_due in zip(items, due, strict=True)
+    ]
     years = [years_entry(item.name, item.year, "year", "", life_years) for item in items]
     return [
         Group("Replacement costs", costs, "replacement_costs"),
@@ -157,14 +187,17 @@ def _repair(study: Study) -> list[Entry]:
 
 def _plant(study: Study) -> list[Entry]:
     scenario = study.inputs.scenario
-    first_year = study.healthy.appraisal.first_year
-    sunk = "The capex is sunk, and amounts are in the money of this date." * (first_year > 1)
+    timeline = study.healthy.appraisal.timeline
+    sunk = "The capex is sunk, and amounts are in the money of this date." * (not timeline.is_new)
+    label = (
+        f"Valued on {day_in_words(timeline.today)}, in"
+        if timeline.today
+        else "Valued at the start of"
+    )
     modules = sum(array.modules for array in scenario.arrays)
     return [
         Entry("Nameplate power", study.plant.nameplate_kw, "kWp", "nameplate_kwp"),
         Entry("Modules", modules, "modules", "plant_modules", is_whole=True),
         Entry("Life", scenario.years, "years", "life_years", is_whole=True),
-        Entry(
-            "Valued at the start of", first_year, "year", "current_year", note=sunk, is_whole=True
-        ),
+        Entry(label, timeline.first_year, "year", "current_year", note=sunk, is_whole=True),
     ]

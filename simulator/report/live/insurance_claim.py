@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from simulator.economics.sales import Sales
 from simulator.report.document import Column
 from simulator.report.live.case_rows import CaseRows, Row, Rows, row_line
 from simulator.report.live.grid import Line
-from simulator.report.live.prices import MARKET_SHARE, Pricing
-from simulator.report.live.schedules import Schedules
+from simulator.report.live.prices import Pricing
+from simulator.report.live.schedules import AllSchedules
 from simulator.scenario.schema.finance import Insurance
 from simulator.study.result import CaseResult, Study
 
@@ -19,7 +20,7 @@ _NOTE = (
 _DAYS = " The energy is that of the days that the policy covers; other days need a new run."
 
 
-def insurance_sheet(study: Study, work: CaseRows, schedules: Schedules) -> CaseRows:
+def insurance_sheet(study: Study, work: CaseRows, schedules: AllSchedules) -> CaseRows:
     policy = study.inputs.scenario.finance.insurance or Insurance()
 
     def money(key: str, heading: str, formula: str = "") -> Line[Rows]:
@@ -46,32 +47,20 @@ def insurance_sheet(study: Study, work: CaseRows, schedules: Schedules) -> CaseR
 
 
 def _lost_energy(study: Study) -> list[Line[Rows]]:
-    sold = study.healthy.sales.margin or study.healthy.sales
-    hourly: list[Line[Rows]] = Pricing.of(study).lines(
-        lambda _: sold, lambda rows, yearly: [yearly[row["year"] - 1] for row in rows]
-    )
+    hourly: list[Line[Sales]] = Pricing.of(study).lines(lambda sold: sold, lambda _, yearly: yearly)
     return [
         row_line("lost_kwh", Column("Energy lost", "kWh", "energy")),
-        *hourly,
+        *(row_line(line.key, line.column) for line in hourly),
         row_line("worth", Column("Revenue of a lost kWh", f"{study.currency}/kWh", "price")),
     ]
 
 
-def _worth_formula(study: Study) -> str:
-    """As `revenue_per_lost_kwh`."""
-    pricing, finance = Pricing.of(study), study.inputs.scenario.finance
-    parts = [f"{pricing.price_part('{row.year}', MARKET_SHARE)}*{{shared.price_index}}"]
-    if finance.has_exports:
-        parts.append(
-            f"{pricing.export_part('{row.year}', MARKET_SHARE)}*{{shared.export_price_index}}"
-        )
-    if finance.contracts:
-        parts.append(pricing.of_sold("{shared.contract_pay}"))
-    return f"MAX({'+'.join(parts)},0)/{{shared.inflation_index}}"
-
-
-def _rows(study: Study, case: CaseResult, work: CaseRows, schedules: Schedules) -> Iterator[Row]:
-    statement, now, worth = case.statement, case.appraisal.first_year, _worth_formula(study)
+def _rows(study: Study, case: CaseResult, work: CaseRows, schedules: AllSchedules) -> Iterator[Row]:
+    statement, now, pricing = case.statement, case.appraisal.first_year, Pricing.of(study)
+    worth = f"MAX({'+'.join(pricing.revenues().values())},0)/{{shared.inflation_index}}"
+    hourly: list[Line[Sales]] = pricing.lines(
+        lambda sold: sold.margin or sold, lambda _, yearly: yearly
+    )
     for loss in statement.insured:
         jobs = [(n, item.year) for n, item in enumerate(statement.work) if item.storm == loss.storm]
         years = sorted(
@@ -81,10 +70,11 @@ def _rows(study: Study, case: CaseResult, work: CaseRows, schedules: Schedules) 
             costs = (work.cell(case.name, "left", n) for n, when in jobs if when == year)
             is_later, is_ahead = year > years[0], year >= now
             yield {
+                **{line.key: line.values(case.sound.sales)[year - 1] for line in hourly},
                 "event": loss.event,
                 "event_year": loss.storm[0],
                 "year": year,
-                "shared": schedules.by_year[year - now + 1] if is_ahead else None,
+                "shared": schedules.of(case.sound).by_year[year - now + 1] if is_ahead else None,
                 "repairs": loss.repairs[year - 1],
                 "repairs_formula": "+".join(costs),
                 "repairs_total": loss.repairs[:year].sum(),

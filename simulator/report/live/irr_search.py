@@ -11,8 +11,10 @@ from typing import Any
 import numpy as np
 
 from simulator.economics.returns import npv_at
+from simulator.economics.terms import discount_years
 from simulator.report.document import Cell, Column
-from simulator.report.live.cash_flows import CashFlows, equity_of
+from simulator.report.live.cash_flows import CashFlows
+from simulator.report.live.equity import equity_of
 from simulator.report.live.grid import FIRST_ROW, Grid, Line
 from simulator.report.workbook.styles import Cells
 from simulator.study.result import Study
@@ -29,6 +31,8 @@ _TRIAL_RATES = np.array(_TRIAL_PCT) / 100
 _ZERO = _TRIAL_PCT.index(0)
 _TOP = len(_TRIAL_PCT) - 1
 _HALVINGS = 5
+_REFINEMENTS = 4
+"""Steps of Newton's method, where IRR will not do because the flows are not whole years apart."""
 _NOTE = (
     "A late cost can make the NPV zero at several rates, and IRR then gives whichever its guess "
     "leads to. The columns on the right hold the NPV's sign at each trial rate (%). The highest "
@@ -44,10 +48,11 @@ class _Search:
     case: str
     key: str
     flows: Floats
+    years: Floats
 
     @cached_property
     def signs(self) -> Floats:
-        return np.sign(npv_at(self.flows, _TRIAL_RATES))
+        return np.sign(npv_at(self.flows, self.years, _TRIAL_RATES))
 
     @cached_property
     def roots_above_zero(self) -> int:
@@ -55,16 +60,20 @@ class _Search:
 
     @cached_property
     def steps(self) -> list[float | None]:
-        """The bracket's width, then its low end before and after each halving."""
+        """The bracket's width, then its low end before and after each halving and refinement."""
         gaining = np.flatnonzero(self.signs > 0)
         if gaining.size == 0 or gaining[-1] == _TOP or self.roots_above_zero > 1:
-            return [None] * (_HALVINGS + 2)
+            return [None] * (_HALVINGS + 2 + _REFINEMENTS)
         low: float = _TRIAL_PCT[gaining[-1]]
         width = _TRIAL_PCT[gaining[-1] + 1] - low
         steps: list[float | None] = [width, low]
         for halving in range(1, _HALVINGS + 1):
             middle = low + width / 2**halving
-            low = middle if npv_at(self.flows, np.array([middle / 100]))[0] > 0 else low
+            low = middle if npv_at(self.flows, self.years, np.array([middle / 100]))[0] > 0 else low
+            steps.append(low)
+        for _ in range(_REFINEMENTS):
+            present = self.flows / (1 + low / 100) ** self.years
+            low += (100 + low) * present.sum() / (present @ self.years)
             steps.append(low)
         return steps
 
@@ -76,14 +85,23 @@ class IrrSearch:
         self._cash_flows = cash_flows
         self._searches = []
         for case in study.cases.values():
-            self._searches.append(_Search(case.name, "net", case.appraisal.project.net))
+            years = discount_years(case.appraisal.finance, case.appraisal.timeline)
+            self._searches.append(_Search(case.name, "net", case.appraisal.project.net, years))
             if case.appraisal.finance.debt:
-                self._searches.append(_Search(case.name, "equity", equity_of(case).net))
+                self._searches.append(_Search(case.name, "equity", equity_of(case).net, years))
         self._rows = {(s.case, s.key): index for index, s in enumerate(self._searches)}
-        self.grid = Grid("IRR search", _NOTE, _lines())
+        self._is_regular = cash_flows.schedules[study.healthy.name].is_regular
+        note = (
+            _NOTE
+            if self._is_regular
+            else _NOTE.replace("IRR starts from there", "refined by Newton's method, as XIRR would")
+        )
+        self.grid = Grid("IRR search", note, _lines(self._is_regular))
 
     def irr_pct(self, case: str, key: str) -> str:
         """The formula of the IRR of the cash flow line `key`."""
+        if not self._is_regular:
+            return self.grid.cell(f"low{_HALVINGS + _REFINEMENTS}", self._rows[case, key])
         guess = self.grid.cell(f"low{_HALVINGS}", self._rows[case, key])
         flows = getattr(self._cash_flows.places(case)["all"], key)
         return f'IF(ISNUMBER({guess}),IFERROR(100*IRR({flows},{guess}/100),"{NO_IRR}"),"{NO_IRR}")'
@@ -95,6 +113,7 @@ class IrrSearch:
         for search in self._searches:
             places = self._cash_flows.places(search.case)
             fields = {name: getattr(places[name], search.key) for name in ("first", "later")}
+            fields["years"] = self._cash_flows.schedules[search.case].discount_years
             rows += self.grid.block(search, len(rows), [{"rates": headings, **fields}])
         sheet = self.grid.write(workbook, cells, rows)
         first = len(self.grid.lines) - _TOP
@@ -107,7 +126,18 @@ class IrrSearch:
         sheet.print_title_cols = "A:B"
 
 
-def _lines() -> list[Line[_Search]]:
+def _lines(is_regular: bool) -> list[Line[_Search]]:
+    def npv(pct: str) -> str:
+        if is_regular:
+            return f"{{first}}+NPV({pct}/100,{{later}})"
+        return f"{{first}}+SUMPRODUCT({{later}}/(1+{pct}/100)^{{years}})"
+
+    def refinement(number: int) -> Line[_Search]:
+        low = f"{{row.low{number - 1}}}"
+        slope = f"SUMPRODUCT({{years}}*{{later}}/(1+{low}/100)^{{years}})"
+        formula = if_found(f"{low}+(100+{low})*({npv(low)})/{slope}")
+        return step(f"low{number}", f"Refined {number - _HALVINGS}", number + 1, formula)
+
     def signs(first: int, last: int) -> str:
         return f"{{row.sign{first}}}:{{row.sign{last}}}"
 
@@ -121,11 +151,11 @@ def _lines() -> list[Line[_Search]]:
     def halving(number: int) -> Line[_Search]:
         low = f"{{row.low{number - 1}}}"
         middle = f"{low}+{{row.width}}/{2**number}"
-        formula = f"IF({{first}}+NPV(({middle})/100,{{later}})>0,{middle},{low})"
+        formula = f"IF({npv(f'({middle})')}>0,{middle},{low})"
         return step(f"low{number}", f"After halving {number}", number + 1, if_found(formula))
 
     def sign(place: int) -> Line[_Search]:
-        formula = f"SIGN({{first}}+NPV({{rates[{place}]}}/100,{{later}}))"
+        formula = f"SIGN({npv(f'{{rates[{place}]}}')})"
         return Line(f"sign{place}", Column("", kind="count"), lambda s: [s.signs[place]], formula)
 
     rates, every_sign = f"{{rates[0]}}:{{rates[{_TOP}]}}", signs(0, _TOP)
@@ -147,5 +177,6 @@ def _lines() -> list[Line[_Search]]:
         step("low0", "Highest rate with +", 1, low),
         step("width", "Step to the next rate", 0, if_found(width)),
         *map(halving, range(1, _HALVINGS + 1)),
+        *map(refinement, range(_HALVINGS + 1, _HALVINGS + 1 + _REFINEMENTS * (not is_regular))),
         *map(sign, range(_TOP + 1)),
     ]

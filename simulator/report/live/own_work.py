@@ -76,6 +76,6 @@ def _measures(case: CaseResult, numbers: Iterator[int]) -> Iterator[Row]:
 
 
 def _call_outs(case: CaseResult, scenario: Scenario) -> Iterator[Row]:
-    yearly, price = visits(case.statement.work, scenario.years), scenario.repair.call_out_cost
+    yearly, price = visits(case.statement.work, len(case.years)), scenario.repair.call_out_cost
     for row in np.flatnonzero(yearly).tolist():
         yield _row(row + 1, "Call-out", "A crew to the site", yearly[row], price, "call_out_cost")

@@ -8,6 +8,7 @@ from simulator.report.document import Column, Values
 from simulator.report.live.grid import Line, Source
 from simulator.scenario.schema.finance import Finance
 from simulator.study.result import Study
+from simulator.timeline import splits
 from simulator.vectors import Floats
 
 MARKET_SHARE = "{shared.market_pct}/100"
@@ -39,6 +40,39 @@ class Pricing:
         """What the names of each contract's inputs begin with."""
         return [f"contract_{n}" for n, _ in enumerate(self.finance.contracts, 1)]
 
+    def contract_share(self, name: str, year: str, size_kw: str = "nameplate_kwp") -> str:
+        contract = self.finance.contracts[self.contracts.index(name)]
+        share = f"MIN({name}_share,{name}_max_kw/{size_kw})" if contract.max_kw else f"{name}_share"
+        ends = ("from", contract.from_year), ("until", contract.until_year)
+        if parts := [
+            f"-IF({year}={name}_{end}_year,1-{name}_{end}_part,0)"
+            for end, day in ends
+            if splits(day)
+        ]:
+            share += f"*MAX(1{''.join(parts)},0)"
+        return f"IF(AND({year}>={name}_from_year,{year}<={name}_until_year),{share},0)"
+
+    def credit(self, year: str) -> str:
+        """For each kWh that is used or sold."""
+        is_split = self.finance.tax and splits(self.finance.tax.credit_years)
+        return (
+            f"IF({year}<=credit_years,credit_per_kwh,0)"
+            + f"*IF({year}=credit_years,credit_part,1)" * bool(is_split)
+        )
+
+    def revenues(self) -> dict[str, str]:
+        """In nominal terms, in a grid whose rows have a year and their `shared` schedules."""
+        parts = {
+            "price_revenue": f"{self.price_part('{row.year}', MARKET_SHARE)}*{{shared.price_index}}"
+        }
+        if self.finance.has_exports:
+            parts["export_revenue"] = (
+                f"{self.export_part('{row.year}', MARKET_SHARE)}*{{shared.export_price_index}}"
+            )
+        if self.finance.contracts:
+            parts["contract_revenue"] = self.of_sold("{shared.contract_pay}")
+        return parts
+
     def price_part(self, year: str, market: str) -> str:
         price = "{row.captured}*price_level" if self.hourly_price else self._price("price", year)
         if self.finance.has_exports:
@@ -60,14 +94,14 @@ class Pricing:
 
     def lost_kwh(self, year: str) -> str:
         """All that a kWh brings in, as `Tariff.value_per_kwh` has it."""
-        shares = {name: contract_share(name, year) for name in self.contracts}
+        shares = {name: self.contract_share(name, year) for name in self.contracts}
         market = f"(1-{'-'.join(shares.values())})"
         parts = [self.price_part(year, market)]
         parts += [self.export_part(year, market)] * self.finance.has_exports
         parts += [self.of_sold(f"{share}*{name}_price") for name, share in shares.items()]
         if self.finance.tax and self.finance.tax.credit_years:
             kept = f"*(1-{self.curtailed_part(market)})" * self.finance.curtail_at_negative_prices
-            parts.append(f"IF({year}<=credit_years,credit_per_kwh,0){kept}")
+            parts.append(self.credit(year) + kept)
         return "+".join(parts)
 
     def _price(self, name: str, year: str) -> str:
@@ -113,7 +147,3 @@ class Pricing:
             column = Column("Sales in hours that lose money", "%", "percent")
             lines.append(line("curtailed_pct", column, self._curtailed_pct))
         return lines
-
-
-def contract_share(name: str, year: str) -> str:
-    return f"IF(AND({year}>={name}_from_year,{year}<={name}_until_year),{name}_share,0)"

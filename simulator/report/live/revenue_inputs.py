@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from simulator.economics import terms
 from simulator.report.live.entries import (
     ANY,
@@ -15,12 +13,15 @@ from simulator.report.live.entries import (
     Group,
     escalation_entry,
     following,
+    longest_timeline,
+    part_entries,
     percent_entry,
     years_entry,
 )
 from simulator.report.live.prices import Pricing
 from simulator.scenario.schema.finance import PLACEHOLDER_PRICE_PER_KWH, Contract, Finance
 from simulator.study.result import Study
+from simulator.timeline import Timeline, splits
 
 _LABELS = {"price": "Price", "export_price": "Export price"}
 
@@ -31,7 +32,9 @@ def revenue_groups(study: Study) -> list[Group]:
     return [
         Group("Revenue", _prices(finance, Pricing.of(study))),
         *(
-            Group(f"Contract {number}", _contract(contract, number, finance, scenario.years))
+            Group(
+                f"Contract {number}", _contract(contract, number, finance, longest_timeline(study))
+            )
             for number, contract in enumerate(finance.contracts, 1)
         ),
     ]
@@ -40,15 +43,20 @@ def revenue_groups(study: Study) -> list[Group]:
 def yearly_price_groups(study: Study) -> list[Group]:
     """A cell for every year, so that any year's price can be typed over."""
     scenario, groups = study.inputs.scenario, []
-    years = np.arange(1, scenario.years + 1)
     for name, label in _LABELS.items():
         given = getattr(scenario.finance, f"{name}_per_kwh")
         if not isinstance(given, dict):
             continue
         entries = []
-        for year, price in enumerate(terms.in_force(given, years).tolist(), 1):
+        for year, price in enumerate(terms.in_force(given, longest_timeline(study)).tolist(), 1):
             entry = Entry(f"{label} in year {year}", price, f"{study.currency}/kWh", limits=ANY)
-            if year > 1 and year not in given:
+            if any(splits(day) and day == year for day in given):
+                entry = replace(entry, note="Two prices, each by its share of the energy.")
+            elif (
+                year > 1
+                and year not in given
+                and not any(splits(day) and day == year - 1 for day in given)
+            ):
                 before = f"{{{name}_by_year[{year - 2}]}}"
                 entry = replace(entry, formula=before, note="Follows the year before.")
             entries.append(entry)
@@ -97,11 +105,11 @@ def _prices(finance: Finance, pricing: Pricing) -> list[Entry]:
     ]
 
 
-def _contract(contract: Contract, number: int, finance: Finance, life_years: int) -> list[Entry]:
+def _contract(contract: Contract, number: int, finance: Finance, timeline: Timeline) -> list[Entry]:
     label, name = f"Contract {number}", f"contract_{number}"
     sold = "of exports" if finance.has_exports else "of energy"
     share = percent_entry(f"{label} share", contract.share_pct, sold, f"{name}_share", SHARE)
-    until_year = contract.until_year or life_years
+    until_year = contract.until_year or timeline.years
     return [
         Entry(
             f"{label} price",
@@ -121,4 +129,24 @@ def _contract(contract: Contract, number: int, finance: Finance, life_years: int
         replace(share, note="Shares that overlap past 100 % give #N/A." * (number > 1)),
         years_entry(f"{label} first year", contract.from_year, "year", f"{name}_from_year"),
         years_entry(f"{label} last year", until_year, "year", f"{name}_until_year"),
+        *part_entries(
+            f"{label} part of its first year",
+            f"{name}_from_part",
+            timeline,
+            contract.from_year,
+            timeline.years,
+        ),
+        *part_entries(
+            f"{label} part of its last year", f"{name}_until_part", timeline, 1, until_year
+        ),
+        *[
+            Entry(
+                f"{label} pays for at most",
+                contract.max_kw or 0,
+                "kWp",
+                f"{name}_max_kw",
+                NOT_NEGATIVE,
+            )
+        ]
+        * bool(contract.max_kw),
     ]

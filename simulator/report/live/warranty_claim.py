@@ -1,6 +1,7 @@
 """The claim on the manufacturer: which modules in which year, and what it is worth."""
 
 from simulator.maintenance.bill import Work
+from simulator.maintenance.prices import is_under_product_warranty
 from simulator.maintenance.warranty import Shortfall, claims_made
 from simulator.report.document import Column
 from simulator.report.live.case_rows import CaseRows, Row, row_line
@@ -18,7 +19,6 @@ _REFUND = "{row.short_w}/{row.rated_w}*module_cost"
 def warranty_sheet(study: Study) -> CaseRows:
     """A case's first rows are those of `claims_made`."""
     scenario, money = study.inputs.scenario, study.currency
-    paid = "IF({row.is_made}=1,{row.claim}" + "*share_recovered" * scenario.warranty.is_claimed
     refunded = row_line("refunded_w", Column("Of them refunded before", "W", "count", missing=""))
     lines = [
         row_line("year", Column("Year", kind="year")),
@@ -26,10 +26,10 @@ def warranty_sheet(study: Study) -> CaseRows:
         row_line("modules", Column("Modules", kind="number", decimals=1)),
         row_line("short_w", Column("Watts short", "W", "count")),
         *[refunded, row_line("rated_w", Column("Nameplate", "W", "count"))]
-        * scenario.warranty.refunds,
+        * bool(scenario.warranty.remedy),
         row_line("claim", Column("Claim", money, "money")),
         row_line("is_made", Column("Made (1) or open (0)", kind="count")),
-        row_line("paid", Column("Paid", money, "money"), f"{paid},0)"),
+        row_line("paid", Column("Paid", money, "money")),
     ]
     rows = {
         name: [
@@ -39,19 +39,21 @@ def warranty_sheet(study: Study) -> CaseRows:
         for name, case in study.cases.items()
     }
     note = (
-        "The scenario gives no warranty, so a typical one is used as a placeholder. "
-        * ("warranty" not in scenario.model_fields_set)
-        + "Before inflation. Modules and watts count once, in the first year in which they can be "
+        "Before inflation. Modules and watts count once, in the first year in which they can be "
         "claimed. A claim is made when a module is replaced or its watts are refunded; an open one "
         "is not in the cash flows. Another warranty line or length needs a new run."
     )
     return CaseRows("Warranty claim", note, lines, rows)
 
 
+def _paid(amount: str, scenario: Scenario) -> str:
+    return f"IF({{row.is_made}}=1,{amount}{'*share_recovered' * scenario.warranty.is_claimed},0)"
+
+
 def _replaced(item: Work, scenario: Scenario) -> Row:
     basis, refunds = item.basis, scenario.warranty.refunds
     claims = {}
-    if basis.is_covered and item.year <= (scenario.repair.warranty_until_year or 0):
+    if basis.is_covered and is_under_product_warranty(scenario.repair, item.year):
         claims["product"] = "{row.modules}*maker_module*warranty_cover"
     if basis.short_w:
         claims["power"] = _REFUND if refunds else "{row.modules}*maker_module"
@@ -70,6 +72,7 @@ def _replaced(item: Work, scenario: Scenario) -> Row:
         "claim_formula": formula,
         "is_made": 1,
         "paid": item.warranty_paid(scenario),
+        "paid_formula": _paid("{row.claim}", scenario),
     }
 
 
@@ -87,4 +90,5 @@ def _in_place(line: Shortfall, scenario: Scenario) -> Row:
         "claim_formula": formula,
         "is_made": int(line.is_refunded(scenario)),
         "paid": line.warranty_paid(scenario),
+        "paid_formula": _paid(_REFUND if line.is_refunded(scenario) else "{row.claim}", scenario),
     }

@@ -18,6 +18,7 @@ from simulator.report.document import (
     Show,
     Table,
 )
+from simulator.report.sections.calendar import dated_section
 from simulator.report.sections.run import LIVE_SHEET_PLACES, SHEET_NOTES, topic_sections
 from simulator.report.sections.study.differences import difference_tables
 from simulator.report.sections.study.methods import methods_section
@@ -85,7 +86,7 @@ def _caveats(comparison: Comparison) -> list[Words]:
     if len(comparison.rankings) > 1:
         currencies = ", ".join(comparison.rankings)
         caveats.append(f"Each currency ({currencies}) is ranked apart: nothing is converted.")
-    if {"years", "current_year"} & set(comparison.differences.index):
+    if len({study.inputs.scenario.timeline for study in comparison.studies.values()}) > 1:
         caveats.append("The scenarios cover different years, so their NPVs are not like for like.")
     if comparison.differences.empty:
         caveats.append("The scenarios have the same inputs.")
@@ -109,7 +110,8 @@ def _own_sections(entrant: Entrant) -> Iterable[Section]:
         *topic_sections(study, money),
         provenance_section(study),
     ):
-        parts = [_lettered(part, money) for part in section.parts]
+        dated = dated_section(section, study.healthy.appraisal.timeline)
+        parts = [_lettered(part, money) for part in dated.parts]
         yield replace(section, title=money.title(section.title), parts=parts)
 
 

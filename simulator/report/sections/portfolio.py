@@ -179,6 +179,15 @@ def _plants(portfolio: Portfolio, currency: str) -> Table:
         columns |= _money(currency, warranty_claim_value="Warranty claim")
     if plants["covenant_breach_year"].notna().any():
         columns["covenant_breach_year"] = Column("Covenant breach", "year", "year", missing="none")
+    if plants["valuation_date"].notna().any():
+        columns["valuation_date"] = Column("Valued on")
+        columns |= _money(currency, asset_value="Asset value")
+    if plants["llcr"].notna().any():
+        columns["llcr"] = Column("LLCR", kind="number", show=Show.WORKBOOK | Show.PAGE)
+    if plants["covenant_headroom_pct"].notna().any():
+        columns["covenant_headroom_pct"] = Column(
+            "Headroom", "% of revenue", "percent", show=Show.WORKBOOK | Show.PAGE
+        )
     readable = plants.assign(chosen_by=plants["chosen_by"].map(_CHOICES))
     return _table(f"Plants, {currency}", readable, columns)
 

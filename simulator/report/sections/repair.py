@@ -9,6 +9,7 @@ from simulator.conventions import counted
 from simulator.decisions.repair.study import CasePlan, RepairStudy
 from simulator.report.document import Document, Paragraph, Part, Section
 from simulator.report.formatting import format_number
+from simulator.report.sections.calendar import on_calendar
 from simulator.report.sections.crew_map import work_order_pins
 from simulator.report.sections.problems import without_folders
 from simulator.report.sections.repair_tables import RepairTables, method_name, runs
@@ -56,9 +57,9 @@ def repair_document(study: RepairStudy) -> Document:
         survey_section([(c.name, c.anomalies) for c in cases], scenario.finance.currency),
         Section("Method", [*_method(study), tables.prices(), cited, tables.files()]),
     ]
-    return Document(
+    document = Document(
         f"{scenario.name}: repair plan",
-        subtitle=f"{modules:,} modules, years {scenario.current_year} to {scenario.years}, "
+        subtitle=f"{modules:,} modules, {scenario.timeline.in_words}, "
         f"{study.model} model. {scenario.description}".strip(),
         findings=[finding for case in cases for finding in _findings(case, scenario)],
         safety=[flag for case in cases for flag in _safety(case)],
@@ -67,6 +68,7 @@ def repair_document(study: RepairStudy) -> Document:
         sections=[section for section in sections if section.parts],
         pins=work_order_pins(study),
     )
+    return on_calendar(document, scenario.timeline)
 
 
 def _findings(case: CasePlan, scenario: Scenario) -> Iterator[str]:

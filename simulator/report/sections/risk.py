@@ -7,6 +7,7 @@ from simulator.decisions.risk.quantiles import chance_within_pct, quantiles
 from simulator.decisions.risk.study import CaseRisk, RiskStudy
 from simulator.report.document import Document, Section, Show
 from simulator.report.formatting import rounded
+from simulator.report.sections.calendar import on_calendar
 from simulator.report.sections.problems import without_folders
 from simulator.report.sections.risk_method import method_section
 from simulator.report.sections.risk_tables import (
@@ -43,10 +44,10 @@ def risk_document(study: RiskStudy) -> Document:
         Section("Years", [*tables.year_charts(worst), tables.years()]),
         method_section(study),
     ]
-    return Document(
+    document = Document(
         f"{scenario.name}: risk",
         subtitle=f"{counted(sampling.runs, 'Monte Carlo run')} of each case, seed "
-        f"{sampling.seed}, years {scenario.current_year} to {scenario.years}, {study.model} model.",
+        f"{sampling.seed}, {scenario.timeline.in_words}, {study.model} model.",
         findings=list(_findings(study, tables.cases[0], worst)),
         safety=[f"{c.name}: {flag.message}" for c in tables.cases for flag in c.safety_flags],
         warnings=without_folders(study.warnings),
@@ -54,6 +55,7 @@ def risk_document(study: RiskStudy) -> Document:
         sheet_notes=_SHEET_NOTES,
         sections=[section for section in sections if any(section.shown(Show.PAGE))],
     )
+    return on_calendar(document, scenario.timeline)
 
 
 def _findings(study: RiskStudy, healthy: CaseRisk, worst: CaseRisk) -> Iterator[str]:
@@ -179,7 +181,7 @@ def _widest_bar(case: CaseRisk, key: str, money: Money) -> str:
 def _price_risk(study: RiskStudy) -> Iterator[str]:
     scenario, sigma = study.inputs.scenario, study.spreads.price_sigma_pct
     drawn = f"is drawn, with a standard deviation of {sigma:g} %"
-    if scenario.finance.is_all_contracted(scenario.current_year, scenario.years):
+    if scenario.finance.is_all_contracted(scenario.timeline):
         yield "All output is under contract, so there is no price risk."
     elif scenario.finance.contracts:
         rest = f" The price of the rest {drawn}." * bool(sigma)

@@ -50,12 +50,17 @@ def figure_columns(currency: str) -> dict[str, Column]:
         "first_year_energy_kwh": Column("Energy in the first year", "kWh", "energy"),
         "lifetime_energy_kwh": Column("Energy in all years", "kWh", "energy"),
         "npv": money("NPV"),
+        "asset_value": money("Asset value"),
         "npv_loss": money("NPV lost to the defects"),
         "irr_nominal_pct": Column("IRR, nominal", "%", "percent", missing="none"),
         "irr_real_pct": Column("IRR, real", "%", "percent", missing="none"),
         "lcoe_real_per_kwh": Column("LCOE, real", f"{currency}/kWh", "price", missing="none"),
         "lcoe_nominal_per_kwh": Column("LCOE, nominal", f"{currency}/kWh", "price", missing="none"),
         "min_dscr": Column("Lowest DSCR", "", "number", missing="none"),
+        "llcr": Column("LLCR", "", "number", missing="none"),
+        "covenant_headroom_pct": Column(
+            "Covenant headroom", "% of revenue", "percent", missing="none"
+        ),
         "defective_modules": Column("Defective modules in the end", "", "count"),
         "availability_pct": Column("Availability", "%", "percent"),
         "npv_gain": money("NPV gained"),

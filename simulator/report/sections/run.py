@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from simulator.report.document import Document, LiveSheets, Section
+from simulator.report.sections.calendar import on_calendar
 from simulator.report.sections.study.ageing import ageing_section
 from simulator.report.sections.study.assumptions import arrays_section, assumptions_section
 from simulator.report.sections.study.circuit import circuit_section
@@ -10,15 +11,18 @@ from simulator.report.sections.study.claims import claims_section
 from simulator.report.sections.study.defects import defects_section
 from simulator.report.sections.study.energy import energy_section
 from simulator.report.sections.study.flash_tests import flash_sections
+from simulator.report.sections.study.lender import lender_section
 from simulator.report.sections.study.measured import measured_sections
 from simulator.report.sections.study.methods import methods_section
 from simulator.report.sections.study.money import Money
+from simulator.report.sections.study.months import metered_section, months_section
 from simulator.report.sections.study.plant import plant_section
 from simulator.report.sections.study.provenance import provenance_section
 from simulator.report.sections.study.returns import cpn_section, returns_section
 from simulator.report.sections.study.routine import routine_section
 from simulator.report.sections.study.strings import strings_section
 from simulator.report.sections.study.summary import Summary
+from simulator.report.sections.study.value import value_section
 from simulator.report.sections.survey import survey_section
 from simulator.study.result import Study
 
@@ -36,6 +40,12 @@ SHEET_NOTES = {
     "Inputs": "Prices, rates and costs that you may change; all money follows them",
     "Indicators": "NPV, IRR, LCOE, payback and CPN of each case",
     "Changes from healthy": "How each case moves those indicators",
+    "Value bridge": "Each case's asset value, and the steps to it from the healthy plant",
+    "Lender": "DSCR, LLCR, covenant headroom and the debt service reserve",
+    "Months": "Where in the year each case's loss falls",
+    "Monthly figures": "Energy, loss and lost revenue by case and month",
+    "Meter": "Each case against the owner's meter readings",
+    "Bridge workings": "Values the plant after each step of the value bridge",
     "Assumptions": "Every input that was used, and where it came from",
     "Defects": "What each case supposes, and the evidence for its losses",
     "Returns": "The cash as it builds up, in charts",
@@ -67,7 +77,7 @@ SHEET_NOTES = {
 def run_document(study: Study) -> Document:
     money = Money(study)
     summary = Summary(study, money)
-    return Document(
+    document = Document(
         study.name,
         subtitle=summary.subtitle,
         findings=summary.findings,
@@ -83,10 +93,13 @@ def run_document(study: Study) -> Document:
         live=LiveSheets(money.write, LIVE_SHEET_PLACES),
         sheet_notes=SHEET_NOTES,
     )
+    return on_calendar(document, study.healthy.appraisal.timeline)
 
 
 def topic_sections(study: Study, money: Money) -> list[Section]:
     return [
+        value_section(study, money),
+        lender_section(study, money),
         replace(assumptions_section(study, money), reader="investor"),
         arrays_section(study),
         replace(defects_section(study), reader="investor"),
@@ -95,6 +108,8 @@ def topic_sections(study: Study, money: Money) -> list[Section]:
         *flash_sections(study, money),
         plant_section(study),
         energy_section(study),
+        months_section(study, money),
+        metered_section(study),
         circuit_section(study, money),
         strings_section(study),
         replace(returns_section(study, money), reader="investor"),

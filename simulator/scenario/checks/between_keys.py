@@ -5,12 +5,12 @@ from itertools import chain
 
 from simulator.errors import Problem
 from simulator.scenario.checks.cases import check_cases
-from simulator.scenario.checks.defects import after_last_year
 from simulator.scenario.checks.finance import check_finance
 from simulator.scenario.checks.losses import check_types
 from simulator.scenario.checks.measured import check_ageing, check_measured
 from simulator.scenario.checks.partly_read import PartlyRead
 from simulator.scenario.checks.placement import ModuleLayout
+from simulator.scenario.checks.valuation import check_valuation
 from simulator.scenario.names import suggest
 from simulator.scenario.schema.limits import MAX_MODULES
 from simulator.scenario.schema.root import HEALTHY
@@ -19,7 +19,7 @@ from simulator.scenario.schema.root import HEALTHY
 def check_scenario(draft: PartlyRead, layouts: Sequence[ModuleLayout | None] = ()) -> list[Problem]:
     """The errors in a normalised scenario. `layouts` has each array's module, where known."""
     checks = (
-        _current_year,
+        check_valuation,
         _weather,
         _yield_study,
         _arrays,
@@ -31,10 +31,6 @@ def check_scenario(draft: PartlyRead, layouts: Sequence[ModuleLayout | None] = (
         _portfolio_case,
     )
     return [*chain.from_iterable(check(draft) for check in checks), *check_cases(draft, layouts)]
-
-
-def _current_year(draft: PartlyRead) -> Iterator[Problem]:
-    return after_last_year(draft, draft.scenario.current_year, ("current_year",))
 
 
 def _weather(draft: PartlyRead) -> Iterator[Problem]:

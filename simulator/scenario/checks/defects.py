@@ -11,6 +11,7 @@ from simulator.scenario.checks.losses import LOSS_KEYS, check_course
 from simulator.scenario.checks.partly_read import PartlyRead
 from simulator.scenario.names import suggest
 from simulator.scenario.schema.cases import Defect, Severity
+from simulator.timeline import in_words
 
 COUNT_KEYS = ("modules", "modules_pct", *(f"{part}s" for part in LARGER_PARTS), "cells", "sample")
 
@@ -55,10 +56,14 @@ def check_defect(draft: PartlyRead, defect: Defect, key: Key) -> Iterator[Proble
         yield from _ranges(draft, defect, catalogue[defect.type], key)
 
 
-def after_last_year(draft: PartlyRead, year: int, key: Key) -> Iterator[Problem]:
-    last = draft.scenario.years
-    if draft.sound("years") and year > last:
-        message = f"Year {year} is after the plant's last year, {last}."
+def after_last_year(draft: PartlyRead, year: int, key: Key, last: int = 0) -> Iterator[Problem]:
+    """A case's keys are held to its own last year, and the others to the longest-lived case's."""
+    scenario = draft.scenario
+    last = last or (scenario.years_of(str(key[1])) if key[0] == "cases" else scenario.longest_life)
+    if draft.sound("years") and draft.sound(*key[:2], "years") and year > last:
+        end = scenario.timeline.last_day(last)
+        message = f"{in_words(year)} is after the plant's last year, {last}"
+        message = message[0].upper() + message[1:] + (f", which ends on {end}." if end else ".")
         yield Problem(message, f"Give a year up to {last}, or raise `years`.", key=key)
 
 

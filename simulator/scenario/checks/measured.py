@@ -2,29 +2,35 @@
 
 from collections.abc import Iterator
 
-from simulator.errors import Problem
+from simulator.errors import Key, Problem
 from simulator.scenario.catalogue.mechanisms import MECHANISMS
 from simulator.scenario.checks.partly_read import PartlyRead
 from simulator.scenario.names import suggest
 from simulator.scenario.schema.ageing import MEASURED_RATES
-from simulator.scenario.schema.measured import Fit, Measurement
+from simulator.scenario.schema.measured import Ageing, Fit, Measurement
 
 
 def check_ageing(draft: PartlyRead) -> Iterator[Problem]:
-    ageing = draft.scenario.ageing
+    yield from _ageing(draft, draft.scenario.ageing, ("ageing",))
+    for name, case in draft.scenario.cases.items():
+        if case.ageing:
+            yield from _ageing(draft, case.ageing, ("cases", name, "ageing"))
+
+
+def _ageing(draft: PartlyRead, ageing: Ageing, place: Key) -> Iterator[Problem]:
     if ageing.name is not None and ageing.name not in MEASURED_RATES:
         message = f"There is no measured rate called `{ageing.name}`."
-        yield Problem(message, suggest(ageing.name, MEASURED_RATES), key=("ageing", "name"))
+        yield Problem(message, suggest(ageing.name, MEASURED_RATES), key=(*place, "name"))
     given = [
         key for key in ("name", "file", "rate_pct_per_year") if getattr(ageing, key) is not None
     ]
     if len(given) > 1:
         message = f"`{given[0]}` and `{given[1]}` both give the rate."
-        yield Problem(message, "Keep one.", key=("ageing", given[0]))
-    if ageing.file is None and draft.sound("ageing", "file"):
+        yield Problem(message, "Keep one.", key=(*place, given[0]))
+    if ageing.file is None and draft.sound(*place, "file"):
         for key in sorted(ageing.model_fields_set & Measurement.model_fields.keys()):
             message = f"`{key}` is about a file of measurements, and there is none."
-            yield Problem(message, "Add `file`, or remove this key.", key=("ageing", key))
+            yield Problem(message, "Add `file`, or remove this key.", key=(*place, key))
 
 
 def check_measured(draft: PartlyRead) -> Iterator[Problem]:

@@ -30,6 +30,12 @@ class PartlyRead:
     def _above_unread(self) -> frozenset[Key]:
         return frozenset(key[:length] for key in self.unread for length in range(len(key)))
 
+    @property
+    def is_on_its_timeline(self) -> bool:
+        """Whether the valuation was read, and falls within the plant's life."""
+        is_read = all(map(self.sound, ("years", "current_year", "valuation_date")))
+        return is_read and 1 <= self.scenario.timeline.first_year <= self.scenario.years
+
     @cached_property
     def wiring_known(self) -> bool:
         """Whether the number of modules and strings in every array was read."""

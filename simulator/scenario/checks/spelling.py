@@ -12,6 +12,7 @@ from simulator.scenario.checks.partly_read import PartlyRead
 from simulator.scenario.names import match_name
 from simulator.scenario.schema.ageing import MEASURED_RATES
 from simulator.scenario.schema.cases import Case, Defect, Position
+from simulator.scenario.schema.measured import Ageing
 from simulator.scenario.schema.root import HEALTHY, Scenario
 
 B = TypeVar("B", bound=Block)
@@ -20,11 +21,11 @@ B = TypeVar("B", bound=Block)
 def normalise(draft: PartlyRead) -> PartlyRead:
     """Canonical names, and arrays by number. A name that matches nothing is left for the checks."""
     scenario = _with(draft.scenario, defect_types=_defect_types(draft.scenario))
-    ageing, finance = scenario.ageing, scenario.finance
+    finance = scenario.finance
     code = re.fullmatch(r"([A-Za-z]{3})\.?", unicodedata.normalize("NFKC", finance.currency))
     scenario = _with(
         scenario,
-        ageing=_with(ageing, name=ageing.name and match_name(ageing.name, MEASURED_RATES)),
+        ageing=_ageing(scenario.ageing),
         finance=_with(finance, currency=code[1].upper() if code else None),
         cases={name: _case(case, scenario) for name, case in scenario.cases.items()},
     )
@@ -34,6 +35,10 @@ def normalise(draft: PartlyRead) -> PartlyRead:
 def _with(block: B, **changes: Any) -> B:
     """A copy with those of the changes that found a value."""
     return block.model_copy(update={k: v for k, v in changes.items() if v is not None})
+
+
+def _ageing(ageing: Ageing) -> Ageing:
+    return _with(ageing, name=ageing.name and match_name(ageing.name, MEASURED_RATES))
 
 
 def _defect_types(scenario: Scenario) -> dict[str, DefectType]:
@@ -81,6 +86,7 @@ def _case(case: Case, scenario: Scenario) -> Case:
     return _with(
         case,
         like=case.like and match_name(case.like, [HEALTHY, *scenario.cases]),
+        ageing=case.ageing and _ageing(case.ageing),
         defects=spelled(case.defects),
         events=[_with(e, defects=spelled(getattr(e, "defects", []))) for e in case.events],
         measures=[_with(m, defect=m.defect and target(m.defect)) for m in case.measures],

@@ -1,6 +1,7 @@
 """Warnings: values that are possible, but more likely a slip or a stand-in."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from simulator.errors import Key, Problem
 from simulator.scenario.base import Block
@@ -15,12 +16,14 @@ from simulator.scenario.schema.finance import (
     Contract,
     Debt,
     Finance,
+    Insurance,
     Tax,
 )
 from simulator.scenario.schema.measured import Ageing
 from simulator.scenario.schema.repair import MODULE_PRICES, Repair
 from simulator.scenario.schema.risk import Risk
 from simulator.scenario.schema.root import HEALTHY, Scenario
+from simulator.timeline import as_given, in_words, splits
 
 # A percentage whose size is under this, but not 0, was probably meant as a fraction.
 _LEAST_LIKELY_PCT: dict[type[Block], dict[str, float]] = {
@@ -35,6 +38,7 @@ _LEAST_LIKELY_PCT: dict[type[Block], dict[str, float]] = {
         "self_consumption_pct": 1.01,
     },
     CapexItem: {"pct_of_above": 0.4},
+    Insurance: {"deductible_pct": 0.11},
     Debt: {"share_pct": 1.01, "rate_pct": 0.3},
     Contract: {"share_pct": 1.01, "escalation_pct": 0.2},
     Tax: {
@@ -79,12 +83,16 @@ def likely_fractions(value: object, key: Key = ()) -> Iterator[Problem]:
 
 def money_warnings(scenario: Scenario, nameplate_w: float) -> Iterator[Problem]:
     finance = scenario.finance
-    needs_price = not finance.is_all_contracted(scenario.current_year, scenario.years)
+    needs_price = not finance.is_all_contracted(
+        replace(scenario.timeline, years=scenario.longest_life)
+    )
     for name, placeholder in (
         ("capex", f"{PLACEHOLDER_CAPEX_PER_WP:g} per Wp"),
         ("price_per_kwh", f"{PLACEHOLDER_PRICE_PER_KWH:.2f} per kWh"),
     ):
-        if getattr(finance, name) is None and (name == "capex" or needs_price):
+        if getattr(finance, name) is None and (
+            _needs_capex(finance) if name == "capex" else needs_price
+        ):
             message = f"No `{name}` is given, so {placeholder} is used as a placeholder."
             remedy = "Give your own before relying on any amount of money."
             yield Problem(message, remedy, key=("finance", name))
@@ -95,6 +103,20 @@ def money_warnings(scenario: Scenario, nameplate_w: float) -> Iterator[Problem]:
         values = ", ".join(f"`{name}` {getattr(Repair(), name):g}" for name in unset)
         message = f"Default repair costs in US dollars are used as {finance.currency}: {values}."
         yield Problem(message, "Give your own under `repair`.", key=("finance", "currency"))
+
+
+def _needs_capex(finance: Finance) -> bool:
+    """A purchase does only for what is reckoned from the capex."""
+    tax, debt = finance.tax, finance.debt
+    has_own_om = finance.om_per_year is not None or finance.om_per_kwp_year is not None
+    return bool(
+        finance.purchase_price is None
+        or finance.om_pct_of_capex
+        or not (has_own_om or finance.om_pct_of_capex == 0)
+        or finance.insurance_pct_of_capex
+        or (tax and (tax.credit_pct_of_capex or not tax.step_up))
+        or (debt and debt.share_pct)
+    )
 
 
 def _terms(finance: Finance) -> Iterator[Problem]:
@@ -112,6 +134,11 @@ def _terms(finance: Finance) -> Iterator[Problem]:
             "Check that the plant may take both.",
             key=("finance", "tax", "credit_per_kwh"),
         )
+    policy = finance.insurance
+    if policy and policy.insured_value is not None and policy.deductible_pct is None:
+        message = "`insured_value` is used only for `deductible_pct`, which is not given."
+        remedy = "Add that; or give `limit` for the most that is paid."
+        yield Problem(message, remedy, key=("finance", "insurance", "insured_value"))
     if debt and debt.sculpted_dscr and (debt.covenant_dscr or 0) > debt.sculpted_dscr:
         yield Problem(
             "The covenant is above `sculpted_dscr`, so even the healthy plant breaches it.",
@@ -181,9 +208,11 @@ def loss_warnings(scenario: Scenario) -> Iterator[Problem]:
 
 
 def _measure_warnings(scenario: Scenario, name: str) -> Iterator[Problem]:
-    case, now = scenario.cases[name], scenario.current_year
+    case, timeline = scenario.cases[name], scenario.timeline
     other = scenario.cases.get(case.like or "")
-    done = [measure for measure in other.measures if measure.year < now] if other else []
+    done = (
+        [measure for measure in other.measures if timeline.is_past(measure.year)] if other else []
+    )
     if any(measure not in case.measures for measure in done):
         yield Problem(
             f"`like` does not take the measures of {case.like!r}, even those already done.",
@@ -191,15 +220,20 @@ def _measure_warnings(scenario: Scenario, name: str) -> Iterator[Problem]:
             key=("cases", name, "like"),
         )
     for index, measure in enumerate(case.measures):
-        if case.like and measure.year < now and measure not in done:
+        if case.like and timeline.is_past(measure.year) and measure not in done:
             yield Problem(
-                f"This measure is before `current_year`, {now}, so its gain leaves out its cost.",
-                f"To weigh doing it now, give `year: {now}`. Years count from the plant's first.",
+                f"This measure is before the valuation, {in_words(timeline.now)}, so its gain "
+                "leaves out its cost.",
+                f"To weigh doing it now, give `year: {as_given(timeline.now)}`. Years count from "
+                "the plant's first.",
                 key=("cases", name, "measures", index, "year"),
             )
 
 
 def _defect_warnings(defect: Defect, scenario: Scenario, key: Key) -> Iterator[Problem]:
+    if defect.arrival and splits(year := defect.onset_year):
+        message = f"Chance is reckoned in whole years, so it counts from the start of year {year}."
+        yield Problem(message, "Give a year, to confirm it.", key=(*key, "onset_year"))
     if defect.seed and not defect.is_placed_at_random:
         message = "`seed` is not used, because the placement is not random."
         yield Problem(message, "Add `placement: random`, or remove it.", key=(*key, "seed"))

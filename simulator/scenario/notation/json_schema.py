@@ -23,12 +23,14 @@ from simulator.scenario.schema.arrays import Array
 from simulator.scenario.schema.cases import Defect
 from simulator.scenario.schema.measured import Ageing
 from simulator.scenario.schema.root import Scenario
+from simulator.timeline import CALENDAR_YEARS
 
 Schema = dict[str, Any]
 
 _BOUNDS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "exclusiveMaximum"}
 # Editors see `8 %`, `0,5` and `39 352` as text. Only the loader checks their range.
 _TYPED_NUMBER = {"type": "string", "pattern": r"^[-+−]? ?[.,]?[0-9]"}
+_CALENDAR_YEAR = {"type": "integer", "minimum": CALENDAR_YEARS[0], "maximum": CALENDAR_YEARS[-1]}
 _TYPED_FLAG = {"enum": ["yes", "no", "on", "off"]}
 _SUGGESTIONS: dict[tuple[type[Block], str], list[str]] = {
     (Defect, "type"): list(built_in_types("field")),
@@ -90,7 +92,8 @@ def _any_of(forms: tuple[Form, ...], nullable: bool = True) -> Schema:
 def _options(form: Form) -> list[Schema]:
     if form.is_numeric:
         bounds = {word: form.limits[name] for name, word in _BOUNDS.items() if name in form.limits}
-        return [{"type": "integer" if form.kind == "whole" else "number", **bounds}, _TYPED_NUMBER]
+        number = {"type": "integer" if form.kind == "whole" else "number", **bounds}
+        return [number, *[_CALENDAR_YEAR] * bool(form.timing), _TYPED_NUMBER]
     if form.kind == "block":
         fields = fields_of(form.block)
         bare = [inner for name in bare_keys(form.block) for inner in fields[name]]
@@ -105,7 +108,8 @@ def _options(form: Form) -> list[Schema]:
         items = _any_of(form.items, nullable=form.items[0].block is Array)
         return [{"type": "array", "items": items, **sizes}]
     if form.kind == "mapping":
-        years = {"propertyNames": {"pattern": "^[0-9]+$"}} if form.keys[0].is_numeric else {}
+        pattern = "^[0-9]" if form.keys[0].timing else "^[0-9]+$"
+        years = {"propertyNames": {"pattern": pattern}} if form.keys[0].is_numeric else {}
         return [{"type": "object", "additionalProperties": _any_of(form.items), **years}]
     if form.kind == "choice":
         return [{"enum": list(form.choices)}]

@@ -111,6 +111,10 @@ def _value(form: Form, key: _Key) -> str:
         first = form.keys[0]
         word = "year" if first.is_numeric else _value(first, key) if first.choices else "name"
         return f"{{{word}: {_values(form.items, key)}}}"
+    if form.timing:
+        return "year or day"
+    if form.kind == "day":
+        return "day"
     if form.kind == "choice":
         return _choices(form.choices, key)
     if form.is_numeric:

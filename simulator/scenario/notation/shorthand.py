@@ -12,7 +12,7 @@ from simulator.scenario.base import Block
 from simulator.scenario.schema.arrays import Array, Bifacial, Tracker
 from simulator.scenario.schema.cases import Case, Defect
 from simulator.scenario.schema.finance import CapexItem, Debt, Finance, Tax
-from simulator.scenario.schema.measured import Ageing, Measured, Measurement
+from simulator.scenario.schema.measured import Ageing, Measured, Measurement, Metered
 from simulator.scenario.schema.risk import Arrival
 from simulator.scenario.schema.root import Scenario
 from simulator.scenario.schema.weather import YieldStudy
@@ -39,6 +39,7 @@ FILE_KEYS: dict[tuple[type[Block], str], Callable[[str], bool]] = {
     (Finance, "load"): _always,
     (Ageing, "weather"): _always,
     (Measured, "weather"): _always,
+    (Metered, "weather"): _always,
 }
 
 # A bare value stands for the block with whichever of these keys suits the value.
@@ -58,7 +59,8 @@ ALTERNATIVES: dict[type[Block], tuple[tuple[str, ...], ...]] = {
     YieldStudy: (("energy_kwh", "irradiation_kwh_m2"), ("file",)),
     Array: (("tilt_deg", "azimuth_deg"), ("tracker",)),
     Finance: (("self_consumption_pct",), ("load",)),
-    Debt: (("share_pct",), ("sculpted_dscr",)),
+    Debt: (("share_pct",), ("sculpted_dscr",), ("balance",)),
+    Scenario: (("current_year",), ("valuation_date",)),
     Tax: (("depreciation_years",), ("depreciation",)),
     CapexItem: (("per_wp",), ("pct_of_above",)),
 }

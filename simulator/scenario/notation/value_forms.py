@@ -2,17 +2,24 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from datetime import date
 from functools import cache
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
-from simulator.scenario.base import Block
+from simulator.scenario.base import Block, OnCalendar
 
-Kind = Literal["block", "mapping", "list", "number", "whole", "flag", "choice", "text"]
+Kind = Literal["block", "mapping", "list", "number", "whole", "flag", "choice", "text", "day"]
 
-_SCALAR_KINDS: dict[type, Kind] = {float: "number", int: "whole", bool: "flag", str: "text"}
+_SCALAR_KINDS: dict[type, Kind] = {
+    float: "number",
+    int: "whole",
+    bool: "flag",
+    str: "text",
+    date: "day",
+}
 _BOUND_WORDS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
 _LIMITS = (*_BOUND_WORDS, "min_length", "max_length")
 
@@ -28,6 +35,8 @@ class Form:
     """The forms of a list's entries or a mapping's values."""
     keys: tuple["Form", ...] = ()
     choices: tuple[str | int, ...] = ()
+    timing: str = ""
+    """For a year that may be written on the calendar, as `OnCalendar` has it."""
 
     @property
     def is_numeric(self) -> bool:
@@ -107,7 +116,12 @@ def _one_in_words(form: Form) -> str:
         return "keys such as " + ", ".join(f"`{name}`" for name in names)
     if form.kind == "mapping":
         return "`year: value` pairs" if form.keys[0].is_numeric else "`name: value` pairs"
-    return {"list": "a list", "flag": "`true` or `false`", "text": "text"}[form.kind]
+    return {
+        "day": "a day, as in 2018-06-15",
+        "list": "a list",
+        "flag": "`true` or `false`",
+        "text": "text",
+    }[form.kind]
 
 
 def _forms(annotation: Any, metadata: Iterable[Any] = ()) -> tuple[Form, ...]:
@@ -127,7 +141,8 @@ def _forms(annotation: Any, metadata: Iterable[Any] = ()) -> tuple[Form, ...]:
         return (Form("mapping", limits, keys=_forms(args[0]), items=_forms(args[1])),)
     if issubclass(annotation, Block):
         return (Form("block", block=annotation),)
-    return (Form(_SCALAR_KINDS[annotation], limits),)
+    timing = next((mark.timing for mark in metadata if isinstance(mark, OnCalendar)), "")
+    return (Form(_SCALAR_KINDS[annotation], limits, timing=timing),)
 
 
 def _limits(metadata: Iterable[Any]) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from simulator.scenario.base import Block, Percent, SharePct, Year
+from simulator.scenario.base import Block, LastYear, Percent, SharePct
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class Warranty(Block):
     """Power guaranteed in year 1."""
     final_pct: SharePct = 80
     """Power guaranteed in its last year."""
-    years: Year = 25
+    years: LastYear = 25
     """Its length."""
     test_uncertainty_pct: Annotated[Percent, Field(ge=0, le=20)] | None = None
     """The laboratory's expanded uncertainty (k = 2), which counts for the manufacturer. By default
@@ -66,7 +66,7 @@ class Warranty(Block):
     remedy: Literal["module", "module_and_labour", "refund"] | None = None
     """What the manufacturer gives: a `module` (the default); one with its transport and labour,
     which then holds for the product warranty too; or a `refund` of the watts short, with the module
-    left."""
+    left. With any of them, what degradation or flash tests leave short is paid by the watt."""
     recovered_pct: SharePct | None = None
     """The share of each claim, under either warranty, that the manufacturer pays. By default
     100."""

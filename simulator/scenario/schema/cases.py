@@ -7,12 +7,14 @@ from pydantic import Field
 from simulator.scenario.base import (
     Block,
     Count,
+    LastYear,
     NonNegative,
     Number,
     Positive,
     PositiveCount,
     SharePct,
     Text,
+    When,
     Year,
 )
 from simulator.scenario.catalogue.defect_types import Pattern, Range
@@ -20,6 +22,7 @@ from simulator.scenario.catalogue.mechanisms import LARGER_PARTS, MechanismName,
 from simulator.scenario.schema.arrays import Array
 from simulator.scenario.schema.flash_tests import FlashTests
 from simulator.scenario.schema.inspection import Inspection
+from simulator.scenario.schema.measured import Ageing, Metered
 from simulator.scenario.schema.measures import Measure
 from simulator.scenario.schema.risk import Arrival, Sample
 
@@ -66,19 +69,19 @@ class Defect(Block):
     """A name from the catalogue or from `defect_types`."""
     name: Text | None = None
     """For reports and `same_modules_as`. By default the type."""
-    modules: Count | dict[Year, Count] | None = None
+    modules: Count | dict[When, Count] | None = None
     """Modules affected."""
-    modules_pct: SharePct | dict[Year, SharePct] | None = None
+    modules_pct: SharePct | dict[When, SharePct] | None = None
     """Modules affected, as a share of the plant or of `array`, rounded to whole modules."""
-    strings: Count | dict[Year, Count] | None = None
+    strings: Count | dict[When, Count] | None = None
     """Whole strings affected."""
-    trackers: Count | dict[Year, Count] | None = None
+    trackers: Count | dict[When, Count] | None = None
     """Trackers affected, with all their modules."""
-    combiners: Count | dict[Year, Count] | None = None
+    combiners: Count | dict[When, Count] | None = None
     """Combiner boxes affected, with all their modules."""
-    inverters: Count | dict[Year, Count] | None = None
+    inverters: Count | dict[When, Count] | None = None
     """Inverters affected, with all their modules."""
-    cells: Count | dict[Year, Count] | None = None
+    cells: Count | dict[When, Count] | None = None
     """Cracked cells in all, dealt in turn to the free modules, or to `modules` of them."""
     sample: Sample | None = None
     """In place of a count. A deterministic run takes the share found, and gives the range that the
@@ -87,8 +90,9 @@ class Defect(Block):
     arrival: Arrival | None = None
     """It comes by chance, from `onset_year`. A count is then the number at risk, by default all. A
     deterministic run takes the expected numbers, and the default placement is `random`."""
-    onset_year: Year | None = None
-    """When a count that is a plain number appears. By default year 1."""
+    onset_year: When | None = None
+    """When a count that is a plain number appears. By default year 1. From a day, it costs the
+    energy that follows that day."""
     repaired_after_days: Annotated[NonNegative, Field(le=3650)] | None = None
     """It is repaired as routine after so long, at the prices under `repair`. With `arrival`, the
     part can then fail again."""
@@ -162,7 +166,7 @@ class Event(Block):
 
     name: Text = "Event"
     """Shown in reports."""
-    year: Year | None = None
+    year: When | None = None
     """When it comes in a deterministic run, and in `risk` too unless it has a chance."""
     chance_pct_per_year: SharePct | None = None
     """`risk` draws it by this chance in each year, so it may never come, or come again."""
@@ -176,7 +180,14 @@ class Case(Block):
     description: Text = ""
     """Shown in reports."""
     like: Text | None = None
-    """Another case, whose defects, tests and events this one has too. Its gain is against it."""
+    """Another case, all of which but its measures this one has too. Its gain is against it."""
+    years: LastYear | None = None
+    """Its own years of operation, for a life extension or an early end."""
+    ageing: Ageing | None = None
+    """Its own degradation. The healthy plant keeps the scenario's, so the difference is a loss."""
+    metered: Metered | None = None
+    """The owner's meter readings, which set its level. What its degradation and defects do not
+    explain is carried forward."""
     defects: list[Defect] = Field(default_factory=list)
     """They take different modules unless one says `same_modules_as`."""
     inspection: Inspection | None = None
@@ -195,5 +206,4 @@ class Case(Block):
 
     @property
     def is_empty(self) -> bool:
-        found = self.defects or self.inspection or self.flash_tests
-        return not (self.like or found or self.events or self.measures)
+        return not any(value for key, value in self if key != "description")

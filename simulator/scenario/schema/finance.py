@@ -10,16 +10,20 @@ from simulator.scenario.base import (
     NonNegative,
     Number,
     Percent,
+    Positive,
     SharePct,
     Text,
+    Until,
+    When,
     Year,
 )
 from simulator.scenario.schema.files import TableFile
+from simulator.timeline import DatedYear, Timeline, as_given, end_of, start_of
 
 RatePct = Annotated[Percent, Field(ge=-50, le=100)]
 Dscr = Annotated[Number, Field(ge=1, le=10)]
 Days = Annotated[NonNegative, Field(le=3650)]
-ByYear = dict[Year, Number]
+ByYear = dict[When, Number]
 Macrs = Literal["macrs_3", "macrs_5", "macrs_7", "macrs_10", "macrs_15", "macrs_20"]
 
 PLACEHOLDER_CAPEX_PER_WP = 1.0
@@ -53,7 +57,7 @@ class Replacement(Block):
 
     name: Text = "Replacement"
     """Shown in reports."""
-    year: Year
+    year: When
     """Paid at the end of this year."""
     cost: NonNegative
     """In real terms."""
@@ -64,14 +68,17 @@ class Contract(Block):
 
     price_per_kwh: NonNegative
     """What it pays in `from_year`, in the money of that year."""
-    from_year: Year = 1
-    """Its first year."""
-    until_year: Year | None = None
-    """Its last year. By default the plant's."""
+    from_year: When = 1
+    """Its first year or day."""
+    until_year: Until | None = None
+    """Its last year or day. By default the plant's."""
     share_pct: SharePct = 100
     """Its share of the output; of the exports, where some energy is used on site."""
     escalation_pct: RatePct = 0
     """Yearly nominal rise of its price, after `from_year`."""
+    max_kw: Positive | None = None
+    """The most nameplate power that it pays for. Of a larger plant it takes no more than that
+    share, so that repowering does not earn its price on new power."""
 
     @property
     def last_year(self) -> int:
@@ -79,41 +86,55 @@ class Contract(Block):
 
     @model_validator(mode="after")
     def _ends_after_it_starts(self) -> Self:
-        if self.last_year < self.from_year:
+        if end_of(self.last_year) <= start_of(self.from_year):
             raise ValueError(
-                f"`until_year` is {self.until_year}, before `from_year`, {self.from_year}. "
-                "Give the contract's last year of operation, not its length."
+                f"`until_year` is {as_given(self.last_year)}, before `from_year`, "
+                f"{as_given(self.from_year)}. Give the contract's last year of operation, not its "
+                "length."
             )
         return self
 
 
 class Debt(Block):
-    """A loan. Size it by `share_pct` or by `sculpted_dscr`."""
+    """A loan. Size it by `share_pct`, `sculpted_dscr` or `balance`."""
 
     share_pct: SharePct | None = None
     """Share of the capex that is borrowed, and repaid in level yearly payments."""
+    balance: NonNegative | None = None
+    """What is owed on the valuation date, and repaid in level yearly payments."""
     rate_pct: Annotated[Percent, Field(ge=0, le=100)]
     """Nominal interest rate."""
-    term_years: Year
-    """Years to repay."""
+    term_years: Until
+    """Years to repay: from year 1 or, with `balance`, those that are left. Or its last day."""
     sculpted_dscr: Dscr | None = None
     """Each payment is the healthy plant's CFADS before tax over this. All cases have that loan."""
     covenant_dscr: Dscr | None = None
     """A year with a DSCR below this is a breach."""
+    lockup_dscr: Dscr | None = None
+    """In a year with a DSCR below this, the owner's cash is held back until a year passes."""
+    reserve_months: Annotated[NonNegative, Field(le=36)] = 0
+    """A debt service reserve of so many months of the next payment. The owner funds it on the
+    valuation date. It is drawn when cash falls short, and refilled before anything is paid out."""
     save_for_replacements: bool = False
     """Pay into a maintenance reserve each year for the replacements within the term, which evens
     out the DSCR."""
 
+    def years_left(self, timeline: Timeline) -> float:
+        """From the valuation; not above 0 if it is repaid."""
+        if self.balance is None or isinstance(self.term_years, DatedYear):
+            return timeline.years_until_end_of(self.term_years)
+        return self.term_years
+
     @model_validator(mode="after")
     def _is_sized_one_way(self) -> Self:
-        if self.share_pct is not None and self.sculpted_dscr is not None:
-            raise ValueError(
-                "`share_pct` and `sculpted_dscr` both size the loan. Keep one of them."
-            )
-        if self.share_pct is None and self.sculpted_dscr is None:
+        keys = ("share_pct", "sculpted_dscr", "balance")
+        given = [key for key in keys if getattr(self, key) is not None]
+        if len(given) > 1:
+            raise ValueError(f"`{given[0]}` and `{given[1]}` both size the loan. Keep one of them.")
+        if not given:
             raise ValueError(
                 "The loan has no size. Add `share_pct`, the share of the capex that is borrowed, "
-                "or `sculpted_dscr`."
+                "or `sculpted_dscr`, or the `balance` that is still owed."
             )
         return self
 
@@ -127,6 +148,9 @@ class Tax(Block):
     """The capex is depreciated in equal parts over these years, unless `depreciation` is given."""
     depreciation: Macrs | Annotated[list[SharePct], Field(max_length=MAX_YEARS)] | None = None
     """A MACRS class, or the percentage depreciated in each year from 1."""
+    step_up: bool = False
+    """Depreciate the `purchase_price` from the valuation date, in place of what is left of the
+    capex."""
     losses: Literal["carried_forward", "refunded"] = "carried_forward"
     """`refunded` sets a loss against the owner's other income at once, as SAM does."""
     credit_pct_of_capex: SharePct = 0
@@ -136,7 +160,7 @@ class Tax(Block):
     50 with a MACRS class, as in SAM."""
     credit_per_kwh: NonNegative = 0
     """A production tax credit, on each kWh that is used or sold."""
-    credit_years: Year | None = None
+    credit_years: Until | None = None
     """The last year of the production credit."""
     credit_escalation_pct: RatePct | None = None
     """Yearly nominal rise of the production credit. By default inflation."""
@@ -189,6 +213,10 @@ class Insurance(Block):
 
     deductible: NonNegative = 0
     """The owner's part of the repairs, each time that an event comes."""
+    deductible_pct: SharePct | None = None
+    """The same as a share of `insured_value`. The greater of the two holds."""
+    insured_value: NonNegative | None = None
+    """What `deductible_pct` is a share of."""
     limit: NonNegative | None = None
     """The most that is paid each time, for repairs and lost revenue together."""
     lost_revenue: bool = False
@@ -198,8 +226,14 @@ class Insurance(Block):
     indemnity_days: Days = 365
     """The most days after those for which it is paid."""
 
+    @property
+    def owners_part(self) -> float:
+        return max(self.deductible, (self.insured_value or 0) * (self.deductible_pct or 0) / 100)
+
     @model_validator(mode="after")
-    def _has_no_idle_days(self) -> Self:
+    def _has_no_idle_keys(self) -> Self:
+        if self.deductible_pct is not None and self.insured_value is None:
+            raise ValueError("`deductible_pct` is given, but not of what. Add `insured_value`.")
         given = self.model_fields_set & {"waiting_days", "indemnity_days"}
         if given and "lost_revenue" not in self.model_fields_set:
             raise ValueError(
@@ -216,6 +250,9 @@ class Finance(Block):
     """A label; nothing is converted."""
     capex: NonNegative | dict[Text, NonNegative | CapexItem] | None = None
     """A total, or named lines. If left out, 1 per Wp is a placeholder, with a warning."""
+    purchase_price: NonNegative | None = None
+    """Paid on the valuation date for the plant before its debt. It takes the place of the capex in
+    NPV, IRR, payback and LCOE."""
     om_pct_of_capex: SharePct | None = None
     """Yearly O&M as a share of capex. 1.5 if no O&M is given in any form."""
     om_per_kwp_year: NonNegative | None = None
@@ -248,6 +285,8 @@ class Finance(Block):
     """The same for the export price. By default as the price."""
     nominal_discount_rate_pct: RatePct = 8
     """The owner's cost of capital, inflation included."""
+    timing: Literal["end_of_period", "mid_period"] = "end_of_period"
+    """From when in each period its cash flow is discounted."""
     inflation_pct: RatePct = 2
     """General inflation."""
     replacements: list[Replacement] = Field(default_factory=list)
@@ -268,18 +307,31 @@ class Finance(Block):
     def covenant_dscr(self) -> float | None:
         return self.debt.covenant_dscr if self.debt else None
 
-    def contracted_pct(self, year: int) -> float:
-        return sum(c.share_pct for c in self.contracts if c.from_year <= year <= c.last_year)
+    def contracted_pct(self, hour: int) -> float:
+        """In this hour of operation, whatever the plant's size."""
+        running = (c for c in self.contracts if start_of(c.from_year) <= hour < end_of(c.last_year))
+        return sum(contract.share_pct for contract in running)
 
-    def is_all_contracted(self, first_year: int, last_year: int) -> bool:
-        """Whether the price plays no part in these years."""
-        least = min(map(self.contracted_pct, range(first_year, last_year + 1)), default=0)
-        return not self.has_exports and least > 100 - 1e-9
+    def first_on_market(self, timeline: Timeline) -> int | None:
+        """The first hour of operation, from the valuation on, in which the contracts leave any."""
+        now = start_of(timeline.now)
+        hours = sorted({now, *(max(end_of(c.last_year), now) for c in self.contracts)})
+        short = (hour for hour in hours if self.contracted_pct(hour) < 100 - 1e-9)
+        return next((hour for hour in short if hour < end_of(timeline.years)), None)
+
+    def is_all_contracted(self, timeline: Timeline) -> bool:
+        """Whether the price plays no part, whatever the plant's size."""
+        is_capped = any(contract.max_kw for contract in self.contracts)
+        return not (self.has_exports or is_capped) and self.first_on_market(timeline) is None
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
         # One error for all of them, because pydantic stops at the first validator that fails.
-        faults = [fault for fault in (self._capex_fault(), self._export_fault()) if fault]
+        faults = [
+            fault
+            for fault in (self._capex_fault(), self._export_fault(), self._step_up_fault())
+            if fault
+        ]
         if faults:
             raise ValueError(" ".join(faults))
         return self
@@ -295,6 +347,11 @@ class Finance(Block):
                 f"The capex line `{name}` is a share of the lines above it, but it is the first. "
                 "Move it below the lines that it applies to."
             )
+        return None
+
+    def _step_up_fault(self) -> str | None:
+        if self.tax and self.tax.step_up and self.purchase_price is None:
+            return "`step_up` depreciates a price, and there is none. Add `purchase_price`."
         return None
 
     def _export_fault(self) -> str | None:

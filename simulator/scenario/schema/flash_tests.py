@@ -4,15 +4,15 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from simulator.scenario.base import Percent, PositiveCount, Text, Year
+from simulator.scenario.base import Percent, PositiveCount, Text, When
 from simulator.scenario.schema.files import TableFile
 
 
 class FlashTests(TableFile):
     """Each module's power and, if measured, its Isc, Voc, Imp and Vmp; or raw I-V curves."""
 
-    year: Year | None = None
-    """The year of operation of the tests. By default `current_year`, or the `age_years` of
+    year: When | None = None
+    """The year of the tests. By default that of the valuation, or the `age_years` of
     `ageing` if that reads the same file."""
     arrays: Annotated[list[PositiveCount | Text], Field(min_length=1)] | None = None
     """The arrays that the sample came from, by number or name. By default all, if they have the

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from simulator.scenario.base import Number, Percent, Positive, PositiveCount, Text, Year
+from simulator.scenario.base import Number, Percent, Positive, PositiveCount, Text, When
 from simulator.scenario.schema.files import TableFile
 from simulator.scenario.schema.repair import UNSAFE_DELTA_T_K
 
@@ -15,10 +15,11 @@ IRRADIANCE_W_M2 = (100, 1500)
 class Inspection(TableFile):
     """A survey's table or map of anomalies, which become defects of the case."""
 
-    year: Year | None = None
-    """The year of operation of the survey, or of its latest date. By default `current_year`."""
+    year: When | None = None
+    """The year of the survey, or of its latest date. By default that of the valuation."""
     commissioned: Text | None = None
-    """The day on which year 1 began, as `2018-04-01`. Each row's date then gives its year."""
+    """The day on which year 1 began, as `2018-04-01`. Each row's date then gives its year. By
+    default the scenario's."""
     labels: dict[Text, Text] = Field(default_factory=dict)
     """Your own labels, each with a defect type, a built-in label or `ignore`."""
     location: Text | None = None

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from simulator.scenario.base import Block, Number, Percent, Positive, Text
-from simulator.scenario.schema.files import TableOptions
+from simulator.scenario.schema.files import TableFile, TableOptions
 
 
 class Measurement(TableOptions):
@@ -41,6 +41,14 @@ class Ageing(Measurement):
     """Take the rate from the year before's power instead of year 1's."""
 
 
+class Metered(TableFile):
+    """The energy or power of the whole plant, monthly or finer, with the irradiation on the modules
+    if that was recorded."""
+
+    weather: Text | None = None
+    """A weather file of the same months, if the readings have no irradiation."""
+
+
 class Fit(Block):
     """Finds the value at which one defect explains the measurement."""
 
@@ -58,6 +66,7 @@ class Measured(Measurement):
     file: Text
     """Monitoring data (a file, a folder or a pattern with *), or with `age_years` an I-V table."""
     start_age_years: Annotated[Number, Field(ge=0, le=100)] = 0
-    """For monitoring data: how long the plant had run on the file's first usable day."""
+    """For monitoring data: how long the plant had run on the file's first usable day. With
+    `commissioned`, the file's dates give it."""
     fit: Fit | None = None
     """One defect to fit to the measurement."""

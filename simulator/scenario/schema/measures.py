@@ -4,17 +4,18 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from simulator.scenario.base import Block, NonNegative, PositiveCount, SharePct, Text, Year
+from simulator.scenario.base import Block, NonNegative, PositiveCount, SharePct, Text, When
 from simulator.scenario.schema.arrays import Array
 from simulator.scenario.schema.limits import MAX_ARRAYS
 
 
 class Measure(Block):
-    """Work that takes effect at the start of its year, and is paid for at that year's end."""
+    """Work that takes effect on its day or at the start of its year, and is paid for at that year's
+    end."""
 
     name: Text | None = None
     """Shown in reports."""
-    year: Year
+    year: When
     """When it is done."""
     cost: NonNegative = 0
     """In real terms. With `replace`, it is added to the prices under `repair`."""

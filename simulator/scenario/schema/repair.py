@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from simulator.scenario.base import Block, NonNegative, Positive, SharePct, Year
+from simulator.scenario.base import Block, NonNegative, Positive, SharePct, Until, Year
 
 UNSAFE_DELTA_T_K = 20
 MODULE_PRICES = ("module_cost", "transport_cost", "labour_cost_per_hour")
@@ -68,9 +68,9 @@ class Repair(Block):
     unsafe_delta_t_k: Positive = UNSAFE_DELTA_T_K
     """A simulated cell that runs more than this much hotter than the rest, in full sun, is a safety
     fault. It is also the default for an `inspection`."""
-    warranty_until_year: Year | None = None
-    """The last year in which the manufacturer pays for a faulty module. Broken glass, cracks and
-    connectors are not covered."""
+    warranty_until_year: Until | None = None
+    """The last year or day on which the manufacturer pays for a faulty module. Broken glass, cracks
+    and connectors are not covered."""
     warranty_cover_pct: SharePct = 100
     """The share of `module_cost` that the manufacturer pays until then."""
     budget: NonNegative | None = None

@@ -41,7 +41,7 @@ MISTAKES = [
     ("finance: {price_per_kwh: 'C:\\data\\prices.csv'}", 6, "no file"),
     ("finance: {price_per_kwh: plant.yml}", 6, "Did you mean `plant.yaml`?"),
     ("finance: {replacements: [{year: 31, cost: 1}]}", 6, "after the plant's last year, 30"),
-    ("finance: {replacements: [{year: 2035, cost: 1}]}", 6, "not by the calendar"),
+    ("finance: {replacements: [{year: 2035, cost: 1}]}", 6, "Add `commissioned`"),
     ("finance: {debt: {share_pct: 50, rate_pct: 5}}", 6, "`term_years` is missing"),
     ("ageing: kumasy", 6, "Did you mean `kumasi`?"),
     ("ageing: -0.5", 6, "positive"),

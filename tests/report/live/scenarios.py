@@ -139,6 +139,60 @@ SCENARIOS["refunds"] = SCENARIOS["claims"] | {
 }
 
 
+OWED = {"balance": 14000, "rate_pct": 5, "term_years": 7, "covenant_dscr": 1.1}
+BOUGHT = EVERYTHING | {
+    "purchase_price": 40000,
+    "timing": "mid_period",
+    "price_per_kwh": {2019: 0.3, "2028-01-01": 0.25, "2029-02-01": 0.2},
+    "contracts": [FEED_IN | {"from_year": "2026-05-01", "until_year": "2030-12-31", "max_kw": 20}],
+    "replacements": [{"year": 10, "cost": 9000}, {"year": "2025-12-01", "cost": 500}],
+    "tax": {
+        "rate_pct": 25,
+        "step_up": True,
+        "depreciation": "macrs_5",
+        "credit_per_kwh": 0.01,
+        "credit_years": "2027-09-30",
+    },
+    "debt": OWED | {"reserve_months": 6, "lockup_dscr": 1.8, "save_for_replacements": True},
+    "insurance": POLICY | {"deductible_pct": 5, "insured_value": 30000},
+}
+DATED = {"commissioned": "2018-06-15", "valuation_date": "2026-03-31", "years": 16}
+SCENARIOS["bought"] = DATED | {
+    "grid_limit_kw": 12,
+    "finance": BOUGHT,
+    "warranty": {"remedy": "module"},
+    "repair": {"warranty_until_year": "2027-06-14"},
+    "cases": {
+        "found": {
+            "ageing": 1.6,
+            "defects": [WEAK, {"type": "diode_short", "modules": 9, "onset_year": "2026-05-10"}],
+            "events": [{"year": "2027-05-01", "defects": STORM[:1]}],
+        },
+        "longer": {
+            "like": "found",
+            "years": 19,
+            "measures": [
+                {"year": "2026-04-15", "defect": "pid", "replace": True},
+                {"year": "2029-01-01", "cost": 9000, "arrays": [{"strings_per_mppt": 7}]},
+            ],
+        },
+        "shorter": {"like": "found", "years": 12},
+    },
+}
+SCENARIOS["in_winter"] = DATED | {
+    "valuation_date": "2024-02-29",
+    "finance": CONTRACTED | {"debt": CONTRACTED["debt"] | {"reserve_months": 3}},
+}
+SCENARIOS["mid_period"] = {
+    "commissioned": "2020-02-29",
+    "finance": EVERYTHING
+    | {
+        "timing": "mid_period",
+        "debt": {"share_pct": 60, "rate_pct": 5, "term_years": "2031-09-30"},
+    },
+}
+
+
 def write_scenario(folder, name, changes, price_level=1.0):
     """A 25 kWp plant with `changes`, and the hourly files that it may name."""
     times = pd.date_range("2023-01-01", periods=8760, freq="h")

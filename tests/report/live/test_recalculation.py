@@ -13,6 +13,7 @@ from tests.report.excel_rules import assert_valid_workbook
 from tests.report.live.libreoffice import recalculated, retyped
 from tests.report.live.scenarios import (
     AWKWARD,
+    BOUGHT,
     CONTRACTED,
     EVERYTHING,
     FEED_IN,
@@ -51,10 +52,37 @@ IF_ANY = {
     "NPV of insurance income": "npv_of_insurance",
     "NPV lost before recoveries": "npv_loss_before_recoveries",
     "NPV gained": "npv_gain",
+    "Asset value": "asset_value",
+    "LLCR": "llcr",
+    "Covenant headroom": "covenant_headroom_pct",
 }
 
 # The scenario whose workbook is edited, what is typed into it, and the same change as a scenario.
 EDITS = {
+    "price_loan_and_reserve": (
+        "bought",
+        {
+            "purchase_price": 30000,
+            "nominal_discount_rate": 0.06,
+            "debt_balance": 26000,
+            "debt_years_left": 6,
+            "reserve_months": 9,
+            "lockup_dscr": 1.2,
+            "deductible_share": 0.08,
+            "contract_1_max_kw": 12,
+        },
+        {
+            "finance": BOUGHT
+            | {
+                "purchase_price": 30000,
+                "nominal_discount_rate_pct": 6,
+                "debt": BOUGHT["debt"]
+                | {"balance": 26000, "term_years": 6, "reserve_months": 9, "lockup_dscr": 1.2},
+                "insurance": BOUGHT["insurance"] | {"deductible_pct": 8},
+                "contracts": [BOUGHT["contracts"][0] | {"max_kw": 12}],
+            }
+        },
+    ),
     "deductible_and_claims": (
         "claims",
         {
@@ -276,6 +304,22 @@ def test_every_formula_carries_the_value_that_it_comes_to(books, name):
     before = {place: stored[place[0]][place[1]].value for place in formulas}
     after = {place: books.recalculated[name][place[0]][place[1]].value for place in formulas}
     assert before == close_to(after, 1e-8)
+
+
+@pytest.mark.parametrize("name", ["price_loan_and_reserve", "contract_credit_and_covenant"])
+def test_the_bridge_follows_the_inputs(books, name):
+    sheets = books.recalculated[name]
+    rows = [
+        row
+        for title in sheets.sheetnames
+        if "bridge" in title.lower() or "Steps" in title
+        for row in sheets[title].values
+    ]
+    for case, data in books.cases[name].items():
+        shown = [row[2] for row in rows if row[0] == case and isinstance(row[1], str)]
+        steps = [step["value"] for step in data["bridge"]["npv"] if abs(step["value"]) > 1e-6]
+        assert all(approx(step, rel=1e-6) in shown for step in steps)
+        assert steps or case == "healthy"
 
 
 def test_the_summary_follows_the_inputs(books):

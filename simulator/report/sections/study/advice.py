@@ -8,13 +8,15 @@ from simulator.defects.faults import Fault
 from simulator.maintenance.bill import Work
 from simulator.report.document import Cell, Column, Formula, Part, Show, Table
 from simulator.report.formatting import rounded
-from simulator.report.sections.study.common import CASE, NEGLIGIBLE_MONEY, loss_decimals
+from simulator.report.sections.study.ageing import cost_of_measured_ageing
+from simulator.report.sections.study.common import CASE, NEGLIGIBLE_MONEY, loss_decimals, when
 from simulator.report.sections.study.money import Money
 from simulator.report.sections.study.ranking import Ranking
 from simulator.report.sentences import Words, difference, either, exceeds, joined, quoted, roughly
 from simulator.scenario.catalogue.remedies import ISOLATIONS
 from simulator.scenario.schema.finance import Finance
 from simulator.study.result import CaseResult, Recommendation, Study
+from simulator.timeline import start_of
 
 _VERBS = {
     "replace_module": "replace {count} ({what})",
@@ -39,7 +41,7 @@ def advice(study: Study, case: CaseResult) -> str:
             words += f" Repairs alone would {instead} about {_money(study, own.npv_gain)}."
         return words
     if own is None:
-        return _without_recommendation(case)
+        return _without_recommendation(study, case)
     if not own.work:
         why = "no repair pays in any year" + " within the budget" * (
             study.inputs.scenario.repair.budget is not None
@@ -61,8 +63,24 @@ def advice(study: Study, case: CaseResult) -> str:
             safety_cost(own.safety_cost, own.isolated_revenue, study.inputs.scenario.finance)
         )
     sentences.append(covenant_change(case.appraisal.covenant_breach_year, own.covenant_breach_year))
+    sentences.append(_if_exported(study, own))
     further = "searches further, and " * own.is_rough
     return " ".join(filter(None, [*sentences, f"`pvdefect repair` {further}lists the work."]))
+
+
+def _if_exported(study: Study, found: Recommendation) -> str:
+    gain = found.gain_if_exported
+    if gain is None or abs(gain - found.npv_gain) <= _SAME_GAIN * abs(found.npv_gain):
+        return ""
+    words = (
+        f"If the energy won back is exported, it {'gains' if gain >= 0 else 'costs'} "
+        f"about {_money(study, gain)}"
+    )
+    if gain < 0 < found.npv_gain and not found.for_safety:
+        return (
+            f"{words} instead, so without an hourly `load` this report cannot know whether it pays."
+        )
+    return f"{words}."
 
 
 def safety_cost(work: float, isolated_revenue: float, finance: Finance) -> str:
@@ -103,20 +121,29 @@ def _work(study: Study, found: Recommendation) -> str:
             parts[item.part] += item.parts
         count = listed([counted(max(round(number), 1), part) for part, number in parts.items()])
         first, last = work[0].year, work[-1].year
-        is_now = first == study.inputs.scenario.current_year
-        when = "now" if is_now else f"in year {first}"
+        timeline = study.inputs.scenario.timeline
+        is_now = start_of(first) == start_of(timeline.now)
+        time = "now" if is_now else when(study, first)
         if last > first:
-            when = f"between {'now' if is_now else f'year {first}'} and year {last}"
+            time = (
+                f"between {time.removeprefix('in ').removeprefix('on ')} "
+                f"and {timeline.year_in_words(last)}"
+            )
         clause = verb.format(what=_in_words(item.fault for item in work), count=count)
         until = ", until the repair" * waits
-        clauses.append(f"{clause} {when}{until}{'' if is_optional else ', for safety'}")
+        clauses.append(f"{clause} {time}{until}{'' if is_optional else ', for safety'}")
     return "; ".join(clauses)
 
 
 def is_option(study: Study, case: CaseResult) -> bool:
     """Whether it is the owner's answer to another case."""
     given = study.inputs.scenario.cases[case.name]
-    return bool(given.like and given.measures)
+    return bool(given.like and given.measures) or _changes_life(study, case)
+
+
+def _changes_life(study: Study, case: CaseResult) -> bool:
+    given = study.inputs.scenario.cases[case.name]
+    return bool(given.like and given.years)
 
 
 def _is_unsafe(case: CaseResult) -> bool:
@@ -145,12 +172,25 @@ def _in_words(faults: Iterable[Fault]) -> str:
     return listed(list(dict.fromkeys(fault.kind.title or fault.name for fault in faults)))
 
 
-def _without_recommendation(case: CaseResult) -> str:
+def _without_recommendation(study: Study, case: CaseResult) -> str:
+    rate, cost = cost_of_measured_ageing(study)
+    if cost and (cut := cost + case.npv_loss) > 0 and not (case.faults or case.gain):
+        return (
+            "The healthy plant already has the measured degradation. Against a seller's typical "
+            f"{rate:g} % a year, a buyer takes about {_money(study, cut)} off the price."
+        )
+    if case.flash and case.npv_loss <= 0 and not (case.faults or case.gain):
+        return (
+            "The tests show no loss against the healthy plant, so they give no ground for a "
+            "price cut."
+        )
     if case.flash and not (case.faults or case.gain):
         return (
             "A buyer takes the NPV lost off the price. The tests do not say where the weak "
             "modules are, so no repair is weighed."
         )
+    if not case.faults and case.sound is not study.healthy.sound and case.npv_loss > 0:
+        return "A buyer takes the NPV lost off the price. The case names no fault to repair."
     if not case.faults:
         return "The case has no fault to repair."
     if case.sample and [one.count for one in case.sample.defects] == [0] * len(case.faults):
@@ -211,7 +251,10 @@ class Options:
             # What was done before the current year is no longer a choice, and its cost is sunk.
             scenario = study.inputs.scenario
             measures = scenario.cases[case.name].measures if case.gain else []
-            if case.gain and any(measure.year >= scenario.current_year for measure in measures):
+            if case.gain and (
+                _changes_life(study, case)
+                or any(not scenario.timeline.is_past(m.year) for m in measures)
+            ):
                 self._groups[case.gain.against or case.name].append(case)
         self._rankings = {
             against: Ranking(
@@ -255,7 +298,8 @@ class Options:
             if year := self._first_enlarged_under_contract(case):
                 yield (
                     f'From year {year}, "{case.name}" sells more under contract than the healthy '
-                    "plant. A feed-in tariff may not pay for added power: check yours."
+                    "plant. A feed-in tariff may not pay for added power: if yours does not, give "
+                    "its `max_kw`."
                 )
 
     def _first_enlarged_under_contract(self, case: CaseResult) -> int | None:
@@ -263,7 +307,11 @@ class Options:
         if not any(measure.arrays for measure in scenario.cases[case.name].measures):
             return None
         larger = case.years.index[case.years["loss_kwh"] < 0].tolist()
-        terms = [(deal.from_year, deal.last_year) for deal in scenario.finance.contracts]
+        terms = [
+            (deal.from_year, deal.last_year)
+            for deal in scenario.finance.contracts
+            if not deal.max_kw
+        ]
         return next((y for y in larger if any(first <= y <= last for first, last in terms)), None)
 
     def workings(self, title: str) -> list[Table]:

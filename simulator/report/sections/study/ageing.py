@@ -23,6 +23,7 @@ from simulator.report.sections.study.common import (
     frame_rows,
     in_order,
     indicator_columns,
+    last_year,
     yearly_lines,
 )
 from simulator.report.sections.study.money import Money
@@ -59,16 +60,28 @@ def ageing_findings(study: Study, money: Money) -> list[Words]:
     typical = study.measured_rates.loc[TYPICAL_RATE]
     low, high = found.npv_range
     breach = study.healthy.warranty_breach_year
+    warranted = ""
+    if found.warranty:
+        warranted = (
+            f"{against(found.warranty[1])} than at the warranty's {found.warranty[0]:.2f} % a "
+            "year, and "
+        )
     cost = (
-        f"At that rate its NPV is {against(found.warranty_npv)} than at the warranty's "
-        f"{found.warranty_pct_per_year:.2f} % a year, and {against(typical['npv'])} than at the "
+        f"At that rate its NPV is {warranted}{against(typical['npv'])} than at the "
         f"median of published rates, {typical['rate_pct_per_year']:g}. The measurement allows "
         f"an NPV from {rounded(low)} to {rounded(high)} {study.currency}."
     ).replace("the same than", "the same as")
-    if not study.ranked:
+    if found.warranty and not study.ranked:
         stands = f"falls below its power warranty in year {breach}"
         cost += f" The plant {stands if breach else 'stays above its power warranty'}."
     return [text, money.as_run(cost)]
+
+
+def cost_of_measured_ageing(study: Study) -> tuple[float, float]:
+    """The typical rate, and the NPV that a faster one from a file takes off the healthy plant."""
+    typical = study.measured_rates.loc[TYPICAL_RATE]
+    cost = typical["npv"] - study.healthy.appraisal.npv if study.measured_ageing else 0.0
+    return typical["rate_pct_per_year"], max(cost, 0.0)
 
 
 def ageing_section(study: Study, money: Money) -> Section:
@@ -128,7 +141,7 @@ def _cases(study: Study) -> Table:
     columns = [
         CASE,
         Column("Equivalent rate", _RATE, "percent"),
-        Column(f"Power in year {scenario.years}", "% of nameplate", "percent", decimals=1),
+        Column(f"Power in {last_year(study)}", "% of nameplate", "percent", decimals=1),
         Column("Below warranty from year", kind="year", missing="never"),
     ]
     rows: list[list[Cell]] = [

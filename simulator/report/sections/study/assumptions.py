@@ -11,7 +11,12 @@ from simulator.errors import Key
 from simulator.plant.healthy import HealthyArray
 from simulator.report.document import Cell, Column, Part, Section, Show, Table
 from simulator.report.formatting import format_number
-from simulator.report.sections.study.common import idle_ageing_keys, idle_finance_keys, short_paths
+from simulator.report.sections.study.common import (
+    idle_ageing_keys,
+    idle_finance_keys,
+    idle_keys,
+    short_paths,
+)
 from simulator.report.sections.study.labels import label_and_unit
 from simulator.report.sections.study.money import Money
 from simulator.scenario.catalogue.types import CatalogueName
@@ -25,6 +30,7 @@ from simulator.scenario.schema.arrays import (
 )
 from simulator.scenario.schema.finance import PLACEHOLDER_PRICE_PER_KWH
 from simulator.study.result import Study
+from simulator.timeline import DatedYear, as_given
 
 _DEFAULT = "Default"
 _COLUMNS = (
@@ -35,6 +41,9 @@ _COLUMNS = (
     Column("Key in the scenario", show=Show.WORKBOOK | Show.CSV),
 )
 _GENERAL = {
+    "commissioned",
+    "valuation_date",
+    "grid_limit_kw",
     "years",
     "current_year",
     "model",
@@ -66,8 +75,8 @@ class _Input:
 
 def assumptions_section(study: Study, money: Money) -> Section:
     scenario = study.inputs.scenario
-    general = [i for i in _inputs(scenario, ()) if i.key[0] in _GENERAL]
-    idle = {("ageing", key) for key in idle_ageing_keys(study)}
+    general = [i for i in _inputs(scenario, ()) if i.key[0] in _GENERAL - idle_keys(study)]
+    idle = {("ageing", key) for key in idle_ageing_keys(scenario.ageing)}
     general = [i for i in general if i.key[:2] not in idle]
     unused = {
         ("finance", block, k) for block, keys in idle_finance_keys(study).items() for k in keys
@@ -114,13 +123,14 @@ def _inputs(value: object, key: Key, is_given: bool = True) -> Iterator[_Input]:
                 yield from _inputs(item, (*key, name), is_given and name in value.model_fields_set)
     elif isinstance(value, dict):
         for name, item in value.items():
-            yield from _inputs(item, (*key, str(name)), is_given)
+            yield from _inputs(item, (*key, as_given(name)), is_given)
     elif isinstance(value, list) and all(isinstance(item, BaseModel) for item in value):
         for index, item in enumerate(value):
             yield from _inputs(item, (*key, index), is_given)
     elif isinstance(value, list):
         yield _Input(key, "; ".join(format_number(item, "exact") for item in value), is_given)
     else:
+        value = value.day if isinstance(value, DatedYear) else value
         shown = value if isinstance(value, int | float | None) else str(value)
         yield _Input(key, shown, is_given)
 
@@ -150,7 +160,7 @@ def _is_written(study: Study, key: Key) -> bool:
     """The loader sets some keys itself. A bare value may stand for a whole block."""
     tree = study.inputs.written.tree
     node = tree.nearest(key)
-    is_from_table = str(key[-1]).isdigit() and "file" in node.entries
+    is_from_table = str(key[-1])[:1].isdigit() and str(key[-2]).endswith("price_per_kwh")
     return bool(node.text) or is_from_table or node is not tree.nearest(key[:-1])
 
 
@@ -172,7 +182,7 @@ def _general(study: Study) -> Filled:
 
 def _finance(study: Study) -> Filled:
     finance = study.inputs.scenario.finance
-    rises, placeholder = terms.escalations(finance), "Default: a stand-in"
+    rises, placeholder = terms.escalations(finance), "Default: a placeholder"
     filled: dict[str, tuple[Cell, str]] = {
         "capex": (terms.total_capex(finance, study.plant.nameplate_kw), placeholder),
         "price_per_kwh": (PLACEHOLDER_PRICE_PER_KWH, placeholder),
@@ -180,7 +190,7 @@ def _finance(study: Study) -> Filled:
         "om_escalation_pct": (rises.om_pct, "Default: inflation"),
         "price_escalation_pct": (rises.price_pct, "Default: inflation"),
     }
-    if finance.is_all_contracted(study.inputs.scenario.current_year, study.inputs.scenario.years):
+    if finance.is_all_contracted(study.inputs.scenario.timeline):
         del filled["price_per_kwh"], filled["price_escalation_pct"]
     if finance.has_exports:
         filled["export_price_per_kwh"] = ("as the price", _DEFAULT)

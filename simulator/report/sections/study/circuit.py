@@ -38,6 +38,7 @@ _SPLIT = {
     "hidden_by_clipping_kwh": Column("Less: hidden by clipping", "kWh", "energy"),
     "loss_kwh": Column("Plant's loss", "kWh", "energy"),
 }
+_UNEXPLAINED = {"unexplained_loss_kwh": Column("Unexplained", "kWh", "energy")}
 _YEARLY = {
     "additive_loss_kwh": Column("Additive loss", "kWh", "energy"),
     **_SPLIT,
@@ -52,7 +53,7 @@ _WHY = (
 _SPLIT_NOTE = (
     "The modules' own loss is taken in each hour's irradiance, so it differs from the additive "
     "one: a resistance costs less at low irradiance, and a shunt more. Clipping hides a loss in "
-    "hours when the inverter is full."
+    "hours when the inverter or the grid connection is full."
 )
 _ADDITIVE = (
     "This run used the additive model, which adds up what each damaged module loses alone. Weak "
@@ -67,20 +68,22 @@ def circuit_section(study: Study, money: Money) -> Section:
     if study.model != "circuit":
         return Section("Circuit", [Paragraph(_ADDITIVE, show=Show.PAGE)])
     totals = {case.name: case.lifetime_losses for case in study.ranked}
-    split: list[list[Cell]] = [[name, *(t[key] for key in _SPLIT)] for name, t in totals.items()]
-    yearly = [row for case in study.ranked for row in frame_rows(case.years, _YEARLY, case.name)]
+    metered = _UNEXPLAINED if any(case.metered for case in study.ranked) else {}
+    shares, by_year = metered | _SPLIT, metered | _YEARLY
+    split: list[list[Cell]] = [[name, *(t[key] for key in shares)] for name, t in totals.items()]
+    yearly = [row for case in study.ranked for row in frame_rows(case.years, by_year, case.name)]
     parts: list[Part] = [
         Paragraph(_WHY),
         _models_chart(study, totals),
         _models_table(study, money, totals),
         Table(
             "Where the loss arises",
-            [CASE, *_SPLIT.values()],
+            [CASE, *shares.values()],
             split,
             note=f"Over {period(study)}. {_SPLIT_NOTE}",
         ),
         *_curves(study),
-        Table("Yearly loss split", [CASE, YEAR, *_YEARLY.values()], yearly, is_detail=True),
+        Table("Yearly loss split", [CASE, YEAR, *by_year.values()], yearly, is_detail=True),
     ]
     return Section("Circuit", parts)
 

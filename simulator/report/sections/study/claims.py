@@ -5,6 +5,7 @@ from simulator.report.sections.study.common import CASE, in_order, loss_decimals
 from simulator.report.sections.study.money import Money
 from simulator.scenario.schema.root import Scenario
 from simulator.study.result import Study
+from simulator.timeline import in_words
 
 _RELEASED_HEADINGS = {
     "npv_of_warranty": "From the maker",
@@ -25,7 +26,7 @@ def claims_section(study: Study, money: Money) -> Section:
     if not claims:
         return Section("Who pays", [])
     rules = [Paragraph(_rules(study.inputs.scenario))] if warranty.rows else []
-    parts: list[Part] = [*rules, _losses(study, money), *claims]
+    parts: list[Part] = [*rules, _losses(study, money), _today(study, money), *claims]
     return Section("Who pays", parts)
 
 
@@ -42,7 +43,9 @@ def _money_columns(
 
 def _rules(scenario: Scenario) -> str:
     warranty, until = scenario.warranty, scenario.repair.warranty_until_year
-    if not warranty.is_claimed:
+    if not scenario.has_power_warranty:
+        power = "The scenario gives no power warranty."
+    elif not warranty.is_claimed:
         power = (
             "Claims under the power warranty are only shown. To count them, give `warranty` a "
             "`remedy`: `module`, `module_and_labour` or `refund`."
@@ -54,7 +57,10 @@ def _rules(scenario: Scenario) -> str:
             "Under the power warranty the manufacturer pays for a module only when it is "
             "replaced: by a measure, as routine, or in a repair plan."
         )
-    product = f" To year {until} the product warranty pays for faulty modules that are replaced."
+    product = (
+        f" To {in_words(until or 0)} the product warranty pays for faulty modules that "
+        "are replaced."
+    )
     return power + product * bool(until)
 
 
@@ -92,21 +98,59 @@ def _warranty(study: Study, money: Money) -> Table:
         if (claim := case.warranty_claim).first_year
     ]
     note = (
-        "The scenario gives no warranty, so a typical one is used as a placeholder. "
-        * ("warranty" not in scenario.model_fields_set)
-        + "Not discounted. A laboratory tests each module alone, with an uncertainty of "
+        "Not discounted. A laboratory tests each module alone, with an uncertainty of "
         f"{scenario.warranty.uncertainty_pct:g} % in the manufacturer's favour."
     )
     if year := study.healthy.warranty_claim.first_year:
-        note += (
-            f" From year {year} ordinary degradation fails modules that have no defect. That "
-            "claim is shown in every case, and is in no cash flow."
-        )
+        note += f" From year {year} ordinary degradation fails modules that have no defect."
     if any(case.flash_tests for case in scenario.cases.values()):
-        note += " Flash tests fail the same share of the plant as of the sample, in no cash flow."
+        note += " Flash tests fail the same share of the plant as of the sample."
+    if any(
+        line.basis == "ageing"
+        for case in study.cases.values()
+        for line in case.statement.shortfalls
+    ):
+        note += (
+            " What degradation or flash tests leave short is paid by the watt, at the price of a "
+            "module."
+            if scenario.warranty.remedy
+            else " Without a `remedy`, claims for degradation or flash tests are in no cash flow."
+        )
     return Table(
         "Claims on the manufacturer", columns, rows, note=note, released_as="Claims on the maker"
     )
+
+
+def _today(study: Study, money: Money) -> Table:
+    timeline = study.healthy.appraisal.timeline
+    columns = [
+        CASE,
+        Column("Warranty"),
+        Column("Modules", kind="count"),
+        Column("Watts short", "W", "count"),
+        Column("Value", study.currency, "money"),
+        Column("Last day to claim", kind="date")
+        if timeline.today
+        else Column("Last year to claim", kind="year"),
+    ]
+    rows: list[list[Cell]] = [
+        [
+            case.name,
+            basis.capitalize(),
+            claim.modules,
+            claim.short_w if basis == "power" else None,
+            claim.value,
+            claim.last_day or claim.last_year,
+        ]
+        for case in in_order(study)
+        for basis, claim in case.claims_today.items()
+        if any(own.modules for own in case.claims_today.values())
+    ]
+    note = (
+        "If the manufacturer paid in full. A module may be under both warranties, and is paid "
+        "for once."
+    )
+    return Table("Claim on the valuation date", columns, rows, note=money.as_run(note))
 
 
 def _insurance(study: Study, money: Money) -> Table:

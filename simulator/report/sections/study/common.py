@@ -9,7 +9,9 @@ import pandas as pd
 
 from simulator.conventions import counted
 from simulator.report.document import Axis, Cell, Column, Series
+from simulator.scenario.schema.measured import Ageing
 from simulator.study.result import CaseResult, Study
+from simulator.timeline import DatedYear, in_words
 
 MOST_CASES = 12
 """On the summary and in charts. Tables elsewhere have them all."""
@@ -54,15 +56,31 @@ def titles(case: CaseResult, names: Iterable[str]) -> list[str]:
 
 
 def period(study: Study) -> str:
+    timeline = study.inputs.scenario.timeline
+    return (
+        counted(timeline.years, "year")
+        if timeline.is_new and not timeline.today
+        else timeline.in_words
+    )
+
+
+def when(study: Study, year: int) -> str:
+    """As in "in year 9 (2026/27)", or "on 1 Jul 2026"."""
+    if isinstance(year, DatedYear):
+        return f"on {in_words(year)}"
+    return f"in {study.inputs.scenario.timeline.year_in_words(year)}"
+
+
+def idle_keys(study: Study) -> set[str]:
+    """Of the top level: defaults that would mean something else if they were written."""
     scenario = study.inputs.scenario
-    if scenario.current_year == 1:
-        return counted(scenario.years, "year")
-    return f"years {scenario.current_year} to {scenario.years}"
+    return ({"current_year"} if scenario.valuation_date else set()) | (
+        set() if scenario.has_power_warranty else {"warranty"}
+    )
 
 
-def idle_ageing_keys(study: Study) -> set[str]:
+def idle_ageing_keys(ageing: Ageing) -> set[str]:
     """The options for a monitoring file, where there is none."""
-    ageing = study.inputs.scenario.ageing
     return (
         set() if ageing.file else dict(ageing).keys() - {"rate_pct_per_year", "name", "compounding"}
     )
@@ -72,6 +90,10 @@ def idle_finance_keys(study: Study) -> dict[str, set[str]]:
     """By block of `finance`, the defaults that play no part."""
     finance = study.inputs.scenario.finance
     idle = {"debt": set() if finance.replacements else {"save_for_replacements"}, "tax": set()}
+    idle["debt"] |= (
+        {"reserve_months"} if finance.debt and not finance.debt.reserve_months else set()
+    )
+    idle["tax"] |= {"step_up"} if finance.purchase_price is None else set()
     if finance.insurance and not finance.insurance.lost_revenue:
         idle["insurance"] = {"waiting_days", "indemnity_days"}
     if (tax := finance.tax) is None:
@@ -103,9 +125,10 @@ def cost_axis(study: Study, title: str) -> Axis:
 def indicator_columns(study: Study) -> dict[str, Column]:
     """By the live model's keys. What stands for a missing figure is the live model's too."""
     currency, decimals = study.currency, loss_decimals(study)
-    no_payback = "never" if study.inputs.scenario.current_year == 1 else "none"
+    no_payback = "never" if study.healthy.appraisal.has_outlay else "none"
     columns = {
         "npv": Column("NPV", currency, "money"),
+        "asset_value": Column("Asset value", currency, "money"),
         "npv_loss": Column("NPV lost", currency, "money", decimals=decimals),
         "irr_nominal_pct": Column("IRR, nominal", "%", "percent", missing="none"),
         "irr_real_pct": Column("IRR, real", "%", "percent", missing="none"),
@@ -123,8 +146,12 @@ def indicator_columns(study: Study) -> dict[str, Column]:
     if study.inputs.scenario.finance.debt:
         columns["equity_irr_pct"] = Column("Equity IRR", "%", "percent", missing="none")
         columns["min_dscr"] = Column("Lowest DSCR", "", "number", missing="none")
+        columns["llcr"] = Column("LLCR", "", "number", missing="none")
     if study.inputs.scenario.finance.covenant_dscr:
         columns["covenant_breach_year"] = Column("Covenant breach", "year", "year", missing="never")
+        columns["covenant_headroom_pct"] = Column(
+            "Headroom", "% of revenue", "percent", decimals=1, missing="none"
+        )
     return columns
 
 
@@ -140,3 +167,8 @@ def _relative(path: Path, folder: Path) -> str:
         return Path(os.path.relpath(path, folder)).as_posix()
     except ValueError:  # On another Windows drive.
         return str(path)
+
+
+def last_year(study: Study) -> str:
+    lives = {len(case.years) for case in study.cases.values()}
+    return f"year {lives.pop()}" if len(lives) == 1 else "its last year"

@@ -7,7 +7,7 @@ from simulator.defects.case import events_of
 from simulator.defects.faults import Fault
 from simulator.report.document import Cell, Column, Paragraph, Section, Table
 from simulator.report.formatting import format_number
-from simulator.report.sections.study.common import CASE, titles
+from simulator.report.sections.study.common import CASE, titles, when
 from simulator.report.sections.study.labels import label_and_unit
 from simulator.scenario.catalogue.mechanisms import LARGER_PARTS, Effect
 from simulator.scenario.catalogue.types import CAVEATS
@@ -19,6 +19,7 @@ from simulator.scenario.catalogue.wording import (
 )
 from simulator.scenario.modules import traits
 from simulator.study.result import CaseResult, Study
+from simulator.timeline import in_words
 
 _MOST_IN_WORDS = 4
 _COUNTS = {
@@ -74,14 +75,17 @@ def supposition(study: Study, case: CaseResult) -> str:
     parts = [f'As "{given.like}"'] if given.like else []
     parts += ["What the inspection found"] * bool(given.inspection)
     parts += ["Modules as the flash tests found them"] * bool(given.flash_tests)
+    parts += [f"A life of {given.years} years"] * bool(given.years)
+    parts += [f"Degradation of {case.ageing.pct_per_year:.3g} % a year"] * bool(given.ageing)
+    parts += ["At the level of the meter readings"] * bool(given.metered)
     for fault in own[:_MOST_IN_WORDS]:
         extent = _extent(study, case.name, fault)
         parts.append(f"{fault.title[0].upper()}{fault.title[1:]}: {extent[0].lower()}{extent[1:]}")
     parts += [f"{len(own) - _MOST_IN_WORDS} more defects"] * (len(own) > _MOST_IN_WORDS)
     for measure in given.measures:
         title = next(iter(titles(case, [measure.defect or ""])), measure.defect)
-        in_words = measure.model_copy(update={"defect": title}).words
-        parts.append(f"{in_words} in year {measure.year}")
+        words = measure.model_copy(update={"defect": title}).words
+        parts.append(f"{words} {when(study, measure.year)}")
     return ". ".join(parts or ["Nothing"]) + "."
 
 
@@ -104,15 +108,15 @@ def _extent(study: Study, case: str, fault: Fault) -> str:
         counts = [f"By chance ({law}), among {at_risk}"]
     if sample := spec.sample:
         found = f"{sample.found:,} of {counted(sample.of, fault.counted_in)}"
-        counts = [f"The share found in {found}, from year {spec.onset_year or 1}"]
+        counts = [f"The share found in {found}, from {in_words(spec.onset_year or 1)}"]
     if not counts:
-        counts = [f"From year {spec.onset_year}" if spec.onset_year else "As placed"]
+        counts = [f"From {in_words(spec.onset_year)}" if spec.onset_year else "As placed"]
     if event:
-        when = [f"in year {event.year}"] * bool(event.year)
-        when += [f"by a chance of {event.chance_pct_per_year or 0:g} % a year in risk"] * bool(
+        times = [when(study, event.year)] if event.year else []
+        times += [f"by a chance of {event.chance_pct_per_year or 0:g} % a year in risk"] * bool(
             event.chance_pct_per_year
         )
-        counts[-1] += f", from {event.name} {', and '.join(when)}"
+        counts[-1] += f", from {event.name} {', and '.join(times)}"
     if spec.repaired_after_days is not None:
         counts.append(f"repaired after {spec.repaired_after_days:g} days")
     for payer, is_covered in (
@@ -134,7 +138,7 @@ def _schedule(counts: float | Mapping[int, float], onset_year: int | None, thing
     first = f"{steps[year]:g} % of modules" if thing == "%" else counted(int(steps[year]), thing)
     unit = " %" * (thing == "%")
     rest = (f"{format_number(steps[y], 'exact')}{unit} from year {y}" for y in later)
-    return ", ".join([first + f" from year {year}" * bool(year), *rest])
+    return ", ".join([first + f" from {in_words(year)}" * bool(year), *rest])
 
 
 def _placement(fault: Fault) -> str:

@@ -9,6 +9,7 @@ from simulator.report.sections.study.common import (
     charted,
     frame_rows,
     in_order,
+    last_year,
     period,
     yearly_lines,
 )
@@ -56,7 +57,7 @@ def energy_section(study: Study) -> Section:
 
 
 def _lifetime(study: Study) -> Table:
-    last = f"year {study.inputs.scenario.years}"
+    last = last_year(study)
     columns = [
         CASE,
         Column("Energy", "kWh", "energy"),

@@ -24,6 +24,7 @@ _UNITS = {
     "years": "years",
     "hours": "h",
     "days": "days",
+    "months": "months",
     "ohm": "ohm",
     "w": "W",
     "v": "V",
@@ -33,6 +34,7 @@ _UNITS = {
 }
 _WORDS = {
     "om": "O&M",
+    "lockup": "lock-up",
     "lid": "light-induced degradation",
     "iam": "incidence-angle",
     "temp": "temperature",
@@ -48,11 +50,18 @@ def label_and_unit(key: Key, currency: str) -> tuple[str, str]:
     *parents, last = (str(part + 1) if isinstance(part, int) else part for part in key)
     if parents == ["capex"]:
         return f"Capex: {last}", currency
-    if parents and parents[-1].endswith("price_per_kwh") and last.isdigit():
+    if parents and parents[-1].endswith("price_per_kwh") and last[:1].isdigit():
         label, unit = label_and_unit(key[:-1], currency)
-        return f"{label} from year {last}", unit
+        return f"{label} from {'year ' * last.isdigit()}{last}", unit
     stem, unit = _split(last)
-    if last.endswith("cost") or last in ("capex", "deductible", "limit"):
+    if last.endswith("cost") or last in (
+        "capex",
+        "deductible",
+        "limit",
+        "purchase_price",
+        "balance",
+        "insured_value",
+    ):
         unit = "{}"
     elif last == "depreciation":
         unit = "% by year"

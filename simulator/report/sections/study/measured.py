@@ -54,10 +54,18 @@ def _finding(measured: AgainstMeasured) -> str:
         text += ", soiling apart"
     if measurement.doubt:
         text += ", though that is not reliable (see the warnings)"
+    if abs(measurement.ageing.value - measurement.rate.value) >= 0.005:
+        text += (
+            ". Its steady part, which `ageing` takes from such a file, is "
+            f"{measurement.ageing.value:z.2f} %/year"
+        )
     out = int(cases["ruled_out"].sum())
     if out == len(cases):
-        return f"{text}. That rules out every case, healthy too: look at the degradation rate."
-    return f"{text}. That rules out {out or 'none'} of the {len(cases)} cases."
+        return (
+            f"{text}. The measurement rules out every case, healthy too: look at the "
+            "degradation rate."
+        )
+    return f"{text}. The measurement rules out {out or 'none'} of the {len(cases)} cases."
 
 
 def _table(study: Study, measured: AgainstMeasured) -> Table:
@@ -72,7 +80,7 @@ def _table(study: Study, measured: AgainstMeasured) -> Table:
         rate, total, ruled_out = measured.cases.loc[case.name]
         rows.append([case.name, rate, total, "ruled out" if ruled_out else "possible"])
     note = (
-        "Each case, with the scenario's degradation, is measured as the plant was. The data says "
+        "Each case, with its degradation, is measured as the plant was. The data says "
         "nothing of a defect that begins after it ends."
     )
     if measured.measurement.daily is not None:

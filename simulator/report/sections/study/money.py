@@ -30,6 +30,9 @@ class Money:
     def indicator(self, case: str, key: str) -> Formula:
         return self._own(self._model.indicator(case, key))
 
+    def bridge(self, case: str) -> list[Formula]:
+        return [self._own(step) for step in self._model.bridge(case)]
+
     def cumulative_cash_flow(self, case: str, discounted: bool = False) -> list[Formula]:
         return [self._own(cell) for cell in self._model.cumulative_cash_flow(case, discounted)]
 

@@ -2,12 +2,18 @@
 
 import io
 from collections.abc import Mapping
+from datetime import date
 from typing import Any
 
 from ruamel.yaml import YAML
 
 from simulator.report.document import Column, Part, Section, Show, Table
-from simulator.report.sections.study.common import idle_ageing_keys, idle_finance_keys, short_paths
+from simulator.report.sections.study.common import (
+    idle_ageing_keys,
+    idle_finance_keys,
+    idle_keys,
+    short_paths,
+)
 from simulator.study.result import Study
 
 
@@ -37,12 +43,17 @@ def resolved_scenario(study: Study) -> str:
         name: {"defects": set(range(-len(findings.defects), 0))}
         for name, findings in study.inputs.inspections.items()
     }
-    idle: dict[str, Any] = {"ageing": idle_ageing_keys(study), "cases": inspected}
-    idle["finance"] = idle_finance_keys(study)
+    given = study.inputs.scenario
+    cases: dict[str, Any] = {
+        name: inspected.get(name, {})
+        | ({"ageing": idle_ageing_keys(case.ageing)} if case.ageing else {})
+        for name, case in given.cases.items()
+    }
+    idle: dict[str, Any] = {"ageing": idle_ageing_keys(given.ageing), "cases": cases}
+    idle |= {"finance": idle_finance_keys(study), **dict.fromkeys(idle_keys(study), True)}
     scenario = study.inputs.scenario.model_dump(exclude_none=True, exclude=idle)
     scenario["model"] = study.model
     # Each of these limits follows the other unless it is given, so a default must stay unsaid.
-    given = study.inputs.scenario
     blocks: list[tuple[Any, dict[str, Any]]] = [(given.repair, scenario["repair"])]
     blocks += [
         (given.cases[name].inspection, scenario["cases"][name]["inspection"])
@@ -61,9 +72,11 @@ def resolved_scenario(study: Study) -> str:
 
 def _portable(value: Any, paths: Mapping[str, str]) -> Any:
     if isinstance(value, dict):
-        return {key: _portable(item, paths) for key, item in value.items()}
+        return {_portable(key, {}): _portable(item, paths) for key, item in value.items()}
     if isinstance(value, list):
         return [_portable(item, paths) for item in value]
+    if isinstance(value, date):
+        return str(value)
     return paths.get(value, value) if isinstance(value, str) else value
 
 

@@ -48,6 +48,8 @@ _FLOW_COLUMNS = {
     "energy_kwh": Column("Energy", "kWh", "energy"),
     "curtailed_kwh": Column("Of it curtailed", "kWh", "energy"),
     "dscr": Column("DSCR", kind="number"),
+    "start": Column("From", kind="date"),
+    "end": Column("To", kind="date"),
 }
 _CPN = (
     "The cost priority number (CPN) is what a case costs if its defects are found and fixed: the "
@@ -98,7 +100,7 @@ def _cumulative(study: Study, money: Money) -> XYChart:
         for case in charted(study)
     ]
     note = "In nominal terms, not discounted."
-    if study.inputs.scenario.current_year == 1:
+    if study.healthy.appraisal.has_outlay:
         note += " A case pays back where its line last rises above zero."
     return XYChart(
         "Cumulative cash flow",
@@ -112,14 +114,15 @@ def _cumulative(study: Study, money: Money) -> XYChart:
 def _shortfall(study: Study, money: Money) -> XYChart:
     """Parts the lines that lie close together in the cumulative cash flow."""
     healthy = money.cumulative_cash_flow(study.healthy.name, discounted=True)
-    lines = [
-        case_line(
-            case,
-            case.appraisal.project.year,
-            list(map(difference, healthy, money.cumulative_cash_flow(case.name, discounted=True))),
-        )
-        for case in study.ranked[:MOST_CASES]
-    ]
+    lines = []
+    for case in study.ranked[:MOST_CASES]:
+        own = money.cumulative_cash_flow(case.name, discounted=True)
+        # A plant that has closed keeps its last total.
+        dates = range(max(len(own), len(healthy)))
+        lost = [
+            difference(*(flows[min(n, len(flows) - 1)] for flows in (healthy, own))) for n in dates
+        ]
+        lines.append(case_line(case, [case.appraisal.first_year - 1 + n for n in dates], lost))
     return XYChart(
         "How the loss builds up",
         Axis("End of year", kind="year"),
@@ -132,8 +135,12 @@ def _shortfall(study: Study, money: Money) -> XYChart:
 def _cash_flows(study: Study) -> Table:
     frames = {case.name: case.appraisal.cash_flow_table() for case in in_order(study)}
     unused = [k for k in _IF_ANY if not any(frame[k].any() for frame in frames.values())]
-    keys = [key for key in frames[study.healthy.name].columns if key not in unused]
+    days, finance = ["start", "end"], study.inputs.scenario.finance
+    unused += days + ["debt_reserve"] * (not (finance.debt and finance.debt.reserve_months))
+    keys = days * bool(study.inputs.scenario.commissioned)
+    keys += [key for key in frames[study.healthy.name].columns if key not in unused]
     headings = {key: _FLOW_HEADINGS.get(key, key.replace("_", " ").capitalize()) for key in keys}
+    headings |= {} if finance.purchase_price is None else {"capex": "Purchase price"}
     columns = [_FLOW_COLUMNS.get(k, Column(headings[k], study.currency, "money")) for k in keys]
     return Table(
         "Cash flows",

@@ -48,9 +48,11 @@ class Standings:
         plants = [entrant for entrant, case in order if case == HEALTHY]
         self._decimals = max(loss_decimals(entrant.study) for entrant in plants)
         known = indicator_columns(
-            min(plants, key=lambda e: e.study.inputs.scenario.current_year).study
+            max(plants, key=lambda e: e.study.healthy.appraisal.has_outlay).study
         )
         returns = {key: known[key] for key in _RETURNS}
+        if any(e.study.inputs.scenario.finance.purchase_price is not None for e in plants):
+            returns["asset_value"] = known["asset_value"]
         loss = replace(known["npv_loss"], decimals=self._decimals)
         self._has_cases = any(entrant.study.ranked for entrant in plants)
         self._scenarios = Ranking(
@@ -170,5 +172,8 @@ def _case_row(entrant: Entrant, case: str) -> dict[str, Cell]:
         "scenario": entrant.name,
         "case": case,
         "loss_pct": entrant.study.cases[case].lifetime_loss_pct,
-        **{key: entrant.money.indicator(case, key) for key in ("npv_loss", _BEFORE, *_RETURNS)},
+        **{
+            key: entrant.money.indicator(case, key)
+            for key in ("npv_loss", _BEFORE, *_RETURNS, "asset_value")
+        },
     }

@@ -21,7 +21,7 @@ from simulator.report.document import (
 )
 from simulator.report.formatting import format_number, rounded, rounded_range
 from simulator.report.sections.study.advice import Options, advice, is_option, recommendation_table
-from simulator.report.sections.study.ageing import ageing_findings
+from simulator.report.sections.study.ageing import ageing_findings, cost_of_measured_ageing
 from simulator.report.sections.study.common import (
     CASE,
     MOST_CASES,
@@ -30,12 +30,16 @@ from simulator.report.sections.study.common import (
     indicator_columns,
     period,
     short_paths,
+    when,
 )
 from simulator.report.sections.study.defects import supposition
 from simulator.report.sections.study.flash_tests import flash_range
+from simulator.report.sections.study.lender import lender_findings
 from simulator.report.sections.study.money import Money
+from simulator.report.sections.study.months import metered_findings
 from simulator.report.sections.study.ranking import Ranking
 from simulator.report.sections.study.samples import sample_tables, sample_uncertainty
+from simulator.report.sections.study.value import purchase_findings
 from simulator.report.sections.study.who_pays import who_pays
 from simulator.report.sentences import (
     Words,
@@ -49,6 +53,7 @@ from simulator.report.sentences import (
 )
 from simulator.scenario.schema.root import HEALTHY
 from simulator.study.result import CaseResult, Study
+from simulator.timeline import day_in_words
 
 _INDICATORS = (
     "npv_loss", "npv", "irr_nominal_pct", "lcoe_real_per_kwh", "payback_years", "cpn",
@@ -68,7 +73,8 @@ class Summary:
         self._study, self._money = study, money
         known = indicator_columns(study)
         self._indicators = [key for key in _INDICATORS if key in known]
-        if study.inputs.scenario.current_year > 1:
+        has_outlay = study.healthy.appraisal.has_outlay
+        if not has_outlay:
             self._indicators = [key for key in self._indicators if key not in _NEED_A_CAPEX]
         self._columns = {
             "case": CASE,
@@ -76,6 +82,8 @@ class Summary:
             **{key: known[key] for key in self._indicators},
         }
         self._columns["cpn"] = replace(known["cpn"], show=Show.CSV)
+        if not has_outlay:
+            self._columns["lcoe_real_per_kwh"] = replace(known["lcoe_real_per_kwh"], show=Show.CSV)
         columns = self._columns | {key: Column(heading) for key, heading in _ANSWERS.items()}
         self._options = Options(study, money)
         rows = [self._row(case) for case in study.ranked]
@@ -84,7 +92,8 @@ class Summary:
         troubles = [
             row
             for case, row in zip(study.ranked, rows, strict=True)
-            if (case.faults or case.flash) and not is_option(study, case)
+            if (case.faults or case.flash or case.sound is not study.healthy.sound)
+            and not is_option(study, case)
         ]
         self._told = self.ranking
         if troubles and any(is_option(study, case) for case in study.ranked):
@@ -103,9 +112,14 @@ class Summary:
     @property
     def findings(self) -> list[Words]:
         ageing = ageing_findings(self._study, self._money)
+        of_asset = [
+            *purchase_findings(self._study, self._money),
+            *lender_findings(self._study, self._money),
+            *metered_findings(self._study),
+        ]
         if not self._study.ranked:
             no_cases = [] if ageing else ["The scenario has no defect cases to compare."]
-            return [*ageing, self._healthy_finding(), *no_cases]
+            return [*ageing, self._healthy_finding(), *of_asset, *no_cases]
         top = self._told.cell
         return [
             self._main_finding(),
@@ -115,6 +129,7 @@ class Summary:
             ),
             *self._options.findings,
             self._healthy_finding(),
+            *of_asset,
             *ageing,
         ]
 
@@ -208,7 +223,7 @@ class Summary:
 
     def _remark(self, case: CaseResult) -> str:
         """What can be said of a case whatever the prices are."""
-        has_warranty = "warranty" in self._study.inputs.scenario.model_fields_set
+        has_warranty = self._study.inputs.scenario.has_power_warranty
         pct, years = case.lifetime_loss_pct, period(self._study)
         energy = f"and {rounded(pct, 2)} % of its energy over {years}."
         if pct < 0:
@@ -242,10 +257,12 @@ class Summary:
     def _storms_taken(self, case: CaseResult) -> str:
         scenario = self._study.inputs.scenario
         return "".join(
-            f"{event.name} is taken to come in year {event.year}, though its chance is "
+            f"{event.name} is taken to come {when(self._study, event.year)}, though its chance is "
             f"{event.chance_pct_per_year:g} % a year. "
             for event in (events_of(scenario, case.name) if case.faults else [])
-            if event.chance_pct_per_year and (event.year or 0) >= scenario.current_year
+            if event.chance_pct_per_year
+            and event.year
+            and not scenario.timeline.is_past(event.year)
         )
 
     def _against_warranty(self, case: CaseResult) -> str:
@@ -257,7 +274,7 @@ class Summary:
                 "Even without defects the plant starts below its power warranty, which swells any "
                 "claim: check `lid_pct` and `quality_pct`."
             )
-        remark = f"The plant falls below its power warranty in year {year}"
+        remark = f"The plant falls below its power warranty {when(self._study, year)}"
         if year == anyway:
             return f"{remark}, as it would without defects."
         return remark + (f" (in year {anyway} without defects)." if anyway else ".")
@@ -277,6 +294,11 @@ class Summary:
             self._breach(),
         )
         harmless = f"No case{but_options} lowers the plant's net present value (NPV)."
+        if cost := cost_of_measured_ageing(study)[1]:
+            harmless = (
+                f"The measured degradation takes about {rounded(cost)} {study.currency} off the "
+                "plant's net present value (NPV), as run, and the cases add nothing to that."
+            )
         if any(case.npv_loss < 0 < case.npv_loss_before_recoveries for case in study.ranked):
             harmless = "The defects cost money, but warranty or insurance pays more than the loss."
         return either(exceeds(top("npv_loss", 1), NEGLIGIBLE_MONEY), costs, harmless)
@@ -309,8 +331,16 @@ class Summary:
             spelled(self._money.discount_rate_pct, 2),
             " %",
         )
-        if (year := study.inputs.scenario.current_year) > 1:
-            return joined(value, f", from the start of year {year} and with the capex sunk.")
+        timeline = study.healthy.appraisal.timeline
+        if not study.healthy.appraisal.has_outlay:
+            start = (
+                day_in_words(timeline.today)
+                if timeline.today
+                else f"the start of year {timeline.first_year}"
+            )
+            return joined(value, f", from {start} and with the capex sunk.")
+        if study.inputs.scenario.finance.purchase_price is not None:
+            value = joined(value, " after the purchase price")
         return joined(
             value,
             either(
@@ -331,9 +361,13 @@ class Summary:
         rows = [[healthy[key] for key in keys], *self.ranking.sorted_rows(keys)]
         note = (
             "NPV is all future cash, discounted to today. NPV lost is what a case costs if nothing "
-            "more is repaired than it says. LCOE is the cost of a kWh"
+            "more is repaired than it says. "
         )
-        note += ", and IRR the yearly return." if "irr_nominal_pct" in keys else " from now on."
+        note += (
+            "LCOE is the cost of a kWh, and IRR the yearly return."
+            if "irr_nominal_pct" in keys
+            else "An IRR or an LCOE needs a `purchase_price`."
+        )
         title = "Cases, costliest first"
         if len(self._study.ranked) <= MOST_CASES:
             return [Table(title, columns, rows, note=note, show=Show.EVERYWHERE)]

@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 
 from simulator.conventions import counted, listed
+from simulator.maintenance.prices import is_under_product_warranty
 from simulator.maintenance.warranty import claims_made
 from simulator.report.formatting import rounded
 from simulator.report.sections.study.common import titles
 from simulator.study.result import CaseResult, Study
+from simulator.timeline import day_in_words, in_words
 
 _DEFAULT_PRICE = " at the default `module_cost`."
 
@@ -34,9 +36,17 @@ def _claimed(study: Study, case: CaseResult) -> Iterator[str]:
     scenario, until = study.inputs.scenario, study.inputs.scenario.repair.warranty_until_year
     made = claims_made(case.statement.work, scenario)
     if modules := round(sum(item.parts for item in made)):
-        late = round(sum(item.parts for item in made if until and item.year > until))
+        late = round(
+            sum(
+                item.parts
+                for item in made
+                if until and not is_under_product_warranty(scenario.repair, item.year)
+            )
+        )
         yield f"The claim is for {counted(modules, 'replaced module')}" + (
-            f"; {late:,} come after year {until}, and rest on the power warranty." if late else "."
+            f"; {late:,} come after {in_words(until or 0)}, and rest on the power warranty."
+            if late
+            else "."
         )
 
 
@@ -44,7 +54,7 @@ def _policy(study: Study, case: CaseResult) -> Iterator[str]:
     policy, claims = study.inputs.scenario.finance.insurance, case.statement.insurance_claims
     if policy and (covered := sum(claim.repairs + claim.lost_revenue for claim in claims)):
         paid = sum(claim.paid for claim in claims)
-        terms = [f"a deductible of {rounded(policy.deductible)}"] * bool(policy.deductible)
+        terms = [f"a deductible of {rounded(policy.owners_part)}"] * bool(policy.owners_part)
         if policy.limit is not None and any(c.paid >= policy.limit * 0.999 for c in claims):
             terms.append(f"a limit of {rounded(policy.limit)}")
         yield (
@@ -57,20 +67,28 @@ def _policy(study: Study, case: CaseResult) -> Iterator[str]:
 
 def _unclaimed(study: Study, case: CaseResult) -> Iterator[str]:
     scenario, money = study.inputs.scenario, study.currency
-    has_warranty = "warranty" in scenario.model_fields_set or scenario.repair.warranty_until_year
+    has_warranty = scenario.has_power_warranty or scenario.repair.warranty_until_year
     # The healthy plant's own degradation is no claim of this case.
     open_claims = [
         line
         for line in case.statement.shortfalls
-        if not line.is_refunded(scenario) and (line.basis != "ageing" or case.flash)
+        if not line.is_refunded(scenario)
+        and (line.basis != "ageing" or case.flash or case.ageing is not study.healthy.ageing)
     ]
     if has_warranty and (modules := sum(line.modules for line in open_claims)):
         what = counted(modules, "more module" if case.npv_of_warranty else "module")
         value = sum(line.claim(scenario) for line in open_claims)
         yield (
-            f"{what} could be claimed from the manufacturer, from year {open_claims[0].year}, "
-            f"for up to {rounded(value)} {money}"
+            f"{what} could be claimed from the manufacturer, from "
+            f"{scenario.timeline.year_in_words(open_claims[0].year)}, for up to {rounded(value)} "
+            f"{money}"
         ) + ("." if "module_cost" in scenario.repair.model_fields_set else _DEFAULT_PRICE)
+    for basis, claim in case.claims_today.items():
+        if claim.modules and claim.last_day:
+            yield (
+                f"Today {counted(claim.modules, 'module')} can be claimed under the {basis} "
+                f"warranty, which ends on {day_in_words(claim.last_day)}."
+            )
     refused = [
         fault.kind.title or fault.name
         for fault in case.faults
