@@ -112,7 +112,7 @@ def _value(form: Form, key: _Key) -> str:
         word = "year" if first.is_numeric else _value(first, key) if first.choices else "name"
         return f"{{{word}: {_values(form.items, key)}}}"
     if form.timing:
-        return "year or day"
+        return "year" if form.timing == "first_year" else "year or day"
     if form.kind == "day":
         return "day"
     if form.kind == "choice":

@@ -51,6 +51,12 @@ def resolved_scenario(study: Study) -> str:
     }
     idle: dict[str, Any] = {"ageing": idle_ageing_keys(given.ageing), "cases": cases}
     idle |= {"finance": idle_finance_keys(study), **dict.fromkeys(idle_keys(study), True)}
+    if (
+        given.commissioned
+        and given.measured
+        and "start_age_years" not in given.measured.model_fields_set
+    ):
+        idle["measured"] = {"start_age_years"}
     scenario = study.inputs.scenario.model_dump(exclude_none=True, exclude=idle)
     scenario["model"] = study.model
     # Each of these limits follows the other unless it is given, so a default must stay unsaid.
