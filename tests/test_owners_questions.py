@@ -18,7 +18,7 @@ def ask(tmp_path, monkeypatch):
     """Runs a copy of an example, after any edits, and gives its cases and its findings."""
     monkeypatch.chdir(tmp_path)
 
-    def ask(example, edits=None):
+    def ask(example, edits=None, warnings=()):
         assert CliRunner().invoke(app, ["init", "mine.yaml", "--example", example]).exit_code == 0
         text = Path("mine.yaml").read_text("utf-8")
         for old, new in (edits or {}).items():
@@ -27,7 +27,7 @@ def ask(tmp_path, monkeypatch):
         Path("mine.yaml").write_text(text, "utf-8")
         result = simulator.run("mine.yaml")
         data = plants.data(result)
-        assert data["warnings"] == []
+        assert all(words in said for words, said in zip(warnings, data["warnings"], strict=True))
         return data["cases"], " ".join(map(plain, result._document.findings))
 
     return ask
@@ -121,7 +121,7 @@ def test_a_buyer_takes_off_the_missing_power_and_its_mismatch(ask):
 
 
 def test_the_covenant_is_breached_when_cash_falls_below_its_share_of_the_healthy_plants(ask):
-    cases, said = ask("covenant")
+    cases, said = ask("covenant", warnings=["cash to equity is negative"])
     years = np.arange(1, 19)
     costs = (17 * 5000 * 0.400158 + 0.004 * 2_400_000) * 1.025**years
     healthy, corroded = (
@@ -138,9 +138,27 @@ def test_the_covenant_is_breached_when_cash_falls_below_its_share_of_the_healthy
 
 
 def test_one_diode_at_home_is_not_worth_the_call_out(ask):
-    cases, said = ask("home")
+    cases, said = ask("home", warnings=["cannot tell"])
     third_of_a_module = yearly(cases["healthy"], "energy_kwh") / 15 / 3
     lost = today(third_of_a_module * (0.35 * 0.16 + 0.65 * 0.05), 5, 6)
     assert cases["failed_diode"]["npv_loss"] == pytest.approx(lost, rel=0.02)
     cost = today({6: 200 + 90 + 15}, 5, 6)
     assert f"Leave the shorted diodes: repairing at once would take about {cost:.0f} USD" in said
+
+
+def test_an_acquisition_is_worth_less_than_its_price_as_found(ask):
+    cases, said = ask("acquisition")
+    found = cases["as_found"]
+    # The readings were made 2.5 % below this case, with some noise.
+    assert found["metered"]["unexplained_pct"] == pytest.approx(2.5, abs=0.3)
+    assert found["asset_value"] < 1_200_000 < cases["healthy"]["asset_value"]
+    assert found["irr_nominal_pct"] < 7 < cases["healthy"]["irr_nominal_pct"]
+    assert "below the purchase price" in said
+
+
+def test_a_lenders_reserve_carries_a_summers_outage(ask):
+    cases, said = ask("lender")
+    flows = pd.DataFrame(cases["summer_outage"]["cash_flows"]).set_index("year")
+    assert flows.debt_reserve[12] == pytest.approx(25_901 - (1 - flows.dscr[12]) * 51_802, abs=1)
+    assert flows.debt_reserve[13] == pytest.approx(25_901, abs=1)
+    assert "no headroom" in said

@@ -57,12 +57,16 @@ class EquityFlows:
     @cached_property
     def tested(self) -> tuple[Floats, Floats, Floats]:
         """Revenue, cash before tax, and tax, as the lender holds them against each payment."""
-        project, due = self.project, np.maximum(self.tax.paid, 0) * bool(self.tax_rate)
-        revenue, cash = _evened(self.timeline, project, self.saved)
-        if self.timeline.has_stub:
-            profit = self.tax.profit[1] + cash[1] - (project.operating - self.saved)[1]
-            due[1] = self.tax_rate * max(profit, 0)
-        return revenue, cash, due
+        revenue, cash, profit = (
+            _tested(amounts, self.project.revenue, self.timeline)
+            for amounts in (
+                self.project.revenue,
+                self.project.operating - self.saved,
+                self.tax.profit,
+            )
+        )
+        due = np.where(self.timeline.lengths < 1, self.tax_rate * profit, self.tax.paid)
+        return revenue, cash, np.maximum(due, 0) * bool(self.tax_rate)
 
     @cached_property
     def dscr(self) -> Floats:
@@ -137,26 +141,29 @@ def size_loan(
     lengths = lengths_in_term(debt, timeline)
     if debt.sculpted_dscr is None:
         return loan_repaid_by(debt, lengths, lengths * level_payment(debt, capex, timeline))
-    _, cash = _evened(timeline, project, _saved(finance, debt, timeline, project))
+    cash = project.operating - _saved(finance, debt, timeline, project)
+    cash = _tested(cash, project.revenue, timeline)
     in_term = lengths / np.maximum(timeline.lengths, 1e-30)
     return loan_repaid_by(debt, lengths, in_term * np.maximum(cash, 0.0) / debt.sculpted_dscr)
 
 
-def season_factor(timeline: Timeline) -> float:
-    """What brings a stub's revenue to that of as many ordinary days."""
-    return float(timeline.lengths[1] / timeline.stub_energy) if timeline.stub_energy > 0 else 1.0
+def tested_shares(timeline: Timeline) -> tuple[Floats, Floats]:
+    """For each date: the shares of the next period's days and energy that fill its twelve months.
+    A stub that ends the plant's life has none to come."""
+    days, energy = np.zeros((2, timeline.lengths.size))
+    if timeline.has_stub and days.size > 2:
+        days[1], energy[1] = 1 - timeline.lengths[1], 1 - timeline.stub_energy
+    return days, energy
 
 
-def _evened(timeline: Timeline, project: ProjectFlows, saved: Floats) -> tuple[Floats, Floats]:
-    """Revenue, and cash before tax. A lender tests twelve months, so a stub has its days' share of
-    its whole year's revenue and of what is paid once: a winter alone is no breach."""
-    revenue, cash = project.revenue, project.operating - saved
-    if timeline.has_stub:
-        once = (project.net_costs - project.om - project.insurance + saved)[1]
-        more = revenue[1] * (season_factor(timeline) - 1)
-        revenue[1] += more
-        cash[1] += more + once * (1 - timeline.lengths[1])
-    return revenue, cash
+def _tested(amounts: Floats, revenue: Floats, timeline: Timeline) -> Floats:
+    """Of revenue less some costs. A lender tests twelve months, so a stub has its days' share of
+    those from the valuation date: a winter alone is no breach."""
+    days, energy = tested_shares(timeline)
+    return np.asarray(
+        (1 - days)
+        * (amounts + energy * np.roll(revenue, -1) - days * np.roll(revenue - amounts, -1))
+    )
 
 
 def _saved(finance: Finance, debt: Debt, timeline: Timeline, project: ProjectFlows) -> Floats:

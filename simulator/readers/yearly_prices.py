@@ -8,7 +8,7 @@ import numpy as np
 
 from simulator.errors import InputError, Problem
 from simulator.readers.hourly_series import CURRENCY, PRICE, check_prices
-from simulator.readers.scenario_file.dates import looks_like_a_day, read_day
+from simulator.readers.scenario_file.dates import late_prices, looks_like_a_day, read_day
 from simulator.readers.scenario_file.scalars import UnreadableError
 from simulator.readers.table.columns.requests import Column
 from simulator.readers.table.notes import Notes
@@ -81,6 +81,8 @@ def _from_one(prices: dict[int, float], timeline: Timeline, notes: Notes) -> dic
     if first not in _CALENDAR:
         raise notes.refusal("Calendar years are mixed with years of operation.", _FROM_ONE)
     if timeline.commissioned:
+        if doubt := late_prices(timeline.commissioned):
+            notes.warn(*doubt)
         first = timeline.commissioned.year
     elif not timeline.is_new:
         message = f"{first} may be the plant's year 1, or its current year, {timeline.first_year}."
@@ -112,13 +114,13 @@ def _by_day(table: Table, file: str, timeline: Timeline) -> YearlyPrices:
     currency = check_prices(table, np.array([price for _, price, _ in rows]), notes)
     prices: dict[int, float] = {}
     for day, price, line in sorted(rows):
-        year = DatedYear(max(day, first), first)
-        if day > first and prices and year == max(prices):
-            if year > 1:
-                message = f"{day} is the second change of price in year {year} of operation."
-                raise notes.refusal(
-                    message, "Give one for each year, or a year of hourly prices.", line
-                )
+        year: int = DatedYear(max(day, first), first)
+        if day > (timeline.today or first) and prices and year == max(prices):
+            message = f"{day} gives year {year} of operation a second price."
+            remedy = "Give one for each operating year, or a year of hourly prices."
+            raise notes.refusal(message, remedy, line)
+        if day <= (timeline.today or first) and prices and year == max(prices):
+            year = int(year)  # All that is valued of its year follows it.
             del prices[year]
         if year <= MAX_YEARS:
             prices[year] = price

@@ -80,12 +80,24 @@ def cohort_table(simulation: Simulation, damage: Damage, era: Key = ()) -> tuple
         work, days = bill[id(fault), year], fault.spec.repaired_after_days
         energy, price = float(healthy_kwh[year - 1]) * ratio, float(price_per_kwh[year - 1])
         fix_cost, share = sum(item.cost(repair) for item in work), modules / layout.modules
+        energy *= _share_past_limit(simulation, year, share * own_loss * multiplier)
         cpn = cohort_cpn(repair, share, own_loss, multiplier, energy, price, fix_cost, days)
         facts = index, fault.name, year, modules, 100 * own_loss, multiplier, energy, price
         fix = sum(item.parts for item in work), work[0].units if work else fault.units
         rows.append((*facts, remedy_for(fault, year).name, *fix, days, *astuple(cpn)))
         total += cpn
     return pd.DataFrame(rows, columns=COLUMNS), total
+
+
+def _share_past_limit(simulation: Simulation, year: int, lost: float) -> float:
+    """The share of its energy that the plant loses, over the share of its output that is `lost`."""
+    if simulation.scenario.grid_limit_kw is None or lost <= 0:
+        return 1.0
+    lost = min(lost, 1)
+    healthy, left = simulation.delivered_kwh(
+        np.outer([1, 1 - lost], simulation.lifetime.healthy_kw[year - 1])
+    )
+    return float((1 - left / healthy) / lost) if healthy else 1.0
 
 
 def _cohorts(life: Lifetime, damage: Damage) -> Iterator[Cohort]:

@@ -42,12 +42,14 @@ from simulator.study.grid_limit import grid_meter
 from simulator.study.measurement import AgeingRate, ageing_rate
 from simulator.study.metering import (
     MeteredLevel,
-    Readings,
+    as_it_was_read,
+    level_of,
     level_warnings,
     metered_warnings,
-    readings_of,
+    on_top_warnings,
 )
 from simulator.study.money_warnings import loan_warnings, self_consumption_warnings
+from simulator.study.readings import Readings, readings_of
 from simulator.study.repowering import repowered_plants, repowering_warnings
 from simulator.study.survey.stage import with_surveyed_defects
 from simulator.timeline import Timeline
@@ -71,9 +73,8 @@ class Terms(NamedTuple):
 
     years: int
     ageing: str | None = None
-    """The case that gives it."""
     metered: str | None = None
-    """The case whose level the readings set."""
+    """Each is the case that gives it."""
 
 
 class Outcome(NamedTuple):
@@ -133,8 +134,8 @@ class Simulation:
 
     def of_case(self, case: str) -> "Simulation":
         scenario = self.reference.scenario
-        metered = case if scenario.giver(case, "metered") else None
-        return self._on(Terms(scenario.years_of(case), scenario.giver(case, "ageing"), metered))
+        givers = scenario.giver(case, "ageing"), scenario.giver(case, "metered")
+        return self._on(Terms(scenario.years_of(case), *givers))
 
     @property
     def groups(self) -> list["Simulation"]:
@@ -185,24 +186,29 @@ class Simulation:
 
     @cached_property
     def metering(self) -> tuple[Meter, MeteredLevel | None]:
-        """Readings are held against the case as it has been, without the measures to come."""
+        """Readings are held against the case that gives them, without its measures to come."""
+        reference, giver = self.reference, self.terms.metered
         with self.inputs.locating():
-            if self.terms.metered is None:
-                return grid_meter(
-                    self.inputs, self.plant, self.reference.lifetime.healthy_kw[0]
-                ), None
-            output_kw = self.solver.output_kw(self.place(self.terms.metered, past_only=True))
-            return self._readings.against(output_kw, self.reference.metering[0], self.plant)
+            if giver is None:
+                return grid_meter(self.inputs, self.plant, reference.lifetime.healthy_kw[0]), None
+            if (own := self.of_case(giver)).terms != self.terms:
+                return own.metering
+            damage = self.place(giver, past_only=True)
+            output_kw = as_it_was_read(self.readings, damage, self.solver.output_kw)
+            return level_of(self.readings, output_kw, reference.metering[0], self.plant)
 
-    @cached_property
-    def _readings(self) -> Readings:
-        key = "cases", str(self.scenario.giver(str(self.terms.metered), "metered")), "metered"
+    @property
+    def readings(self) -> Readings:
+        key, own = (
+            ("cases", str(self.terms.metered), "metered"),
+            self.of_case(str(self.terms.metered)),
+        )
         record = self.inputs.measurements[key]
         assert isinstance(record, Monitoring)
         read = partial(
-            readings_of, record, key, self.scenario.timeline, self.plant, self.inputs.weather
+            readings_of, record, key, own.scenario.timeline, self.plant, self.inputs.weather
         )
-        return self.solver.kept(key, read)
+        return own.solver.kept(key, read)
 
     def delivered_kwh(self, output_kw: Floats) -> Floats:
         """In each whole year, at the meter."""
@@ -417,9 +423,10 @@ class Simulation:
             yield from flashed.sample.warnings
         meter, metered = self.metering
         if metered:
-            yield from self.inputs.measurements[self._readings.key].warnings
-            yield from self._readings.warnings
-            yield from metered_warnings(metered, self._readings.key)
+            yield from self.inputs.measurements[self.readings.key].warnings
+            yield from metered_warnings(metered, self.readings)
+            for name, damage in self.damages.items():
+                yield from on_top_warnings(self.readings, name, damage, self.timeline)
         elif self.reference is self or self.terms.ageing:
             check = partial(level_warnings, self.inputs, self.terms.ageing, self.lifetime, meter)
             yield from self.solver.kept("levels", check)

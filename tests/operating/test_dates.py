@@ -176,6 +176,12 @@ def test_a_calendar_year_is_the_operating_year_that_begins_in_it(tmp_path):
     assert_same(given("2028-06-15", "2032-06-14", "2043-06-14", {2018: 0.2, 2030: 0.1}), counted)
 
 
+def test_what_a_year_leaves_open_draws_a_warning():
+    finance = {"price_per_kwh": {2018: 0.2, 2030: 0.1}, "replacements": [{"year": 8, "cost": 500}]}
+    first, second = run(finance, commissioned="2018-06-15")["warnings"][:2]
+    assert "holds from 15 June" in first + second and "holds the valuation date" in first + second
+
+
 def test_a_surveys_dates_give_its_year(tmp_path):
     (tmp_path / "survey.csv").write_text("date,label,string,module\n2024-08-20,Diode,1,1\n")
     found = cases(cases={"seen": {"inspection": str(tmp_path / "survey.csv")}})["seen"]

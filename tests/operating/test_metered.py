@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 import simulator
+from simulator.plant.simulate import MONTH_ENDS_H
 from tests.operating.plants import ANNUITY, cases, column, out, run, scenario, step
 
 
@@ -93,3 +94,64 @@ def test_a_file_that_gives_only_a_trend_warns_of_its_level(typical, tmp_path, ke
     warnings = run(**{key: monthly(typical, tmp_path, level, sun=1, years=6)})["warnings"]
     assert any("20.0 % below the model's" in warning for warning in warnings) == (level == 0.8)
     assert any("`metered`" in warning for warning in warnings) == (level == 0.8)
+
+
+@pytest.mark.parametrize("evidence", ["inspection", "flash_tests"])
+def test_what_is_found_after_the_readings_is_not_taken_off_twice(typical, tmp_path, evidence):
+    rows = {
+        "inspection": "label,string\n" + "".join(f"String,{n}\n" for n in range(1, 15)),
+        "flash_tests": "Module,Pmax (W)\n" + "".join(f"m{n},220\n" for n in range(30)),
+    }
+    (tmp_path / "found.csv").write_text(rows[evidence])
+    case = {
+        "metered": monthly(typical, tmp_path, 0.8, years=1),
+        evidence: str(tmp_path / "found.csv"),
+    }
+    found = cases(valuation_date="2026-07-01", cases={"found": case})["found"]
+    assert found["years"][-1]["energy_kwh"] == approx(800_000)
+    assert 5 < found["metered"]["unexplained_pct"] < 15
+
+
+def test_a_case_that_is_like_a_metered_one_keeps_its_level(typical, tmp_path):
+    read = {"metered": monthly(typical, tmp_path, 0.8, years=1)}
+    result = run(
+        cases={
+            "read": read,
+            "worse": {"like": "read", "years": 30, "defects": [out(1, onset_year=11)]},
+        }
+    )
+    assert result["cases"]["worse"]["years"][-1]["energy_kwh"] == approx(720_000)
+    assert any("on top of what they show" in warning for warning in result["warnings"])
+
+
+def test_risk_keeps_a_sampled_defect_to_the_meter(typical, tmp_path):
+    strings = {"type": "string_offline", "sample": {"found": 2, "of": 10}}
+    case = {"metered": monthly(typical, tmp_path, 0.8, years=1), "defects": [strings]}
+    given = scenario(cases={"read": case}, risk={"vary": ["sample"]})
+    runs = simulator.risk(given, runs=20, break_evens=False).samples.loc["read"]
+    assert runs["defective_modules"].nunique() > 5
+    assert runs["npv_loss"].to_numpy() == approx(20_000 * ANNUITY, rel=1e-3)
+
+
+@pytest.mark.parametrize("header", ["GHI (kWh/m2)", "Irradiation (kWh/m2)"])
+def test_irradiation_on_the_horizontal_is_held_against_the_horizontal(typical, tmp_path, header):
+    weather = simulator.load(scenario()).weather
+    month = np.searchsorted(MONTH_ENDS_H, weather.hour_of_year, side="right")
+    table = pd.read_csv(path := monthly(typical, tmp_path, 0.8, years=1))
+    table[header] = 0.9 * np.bincount(month, weather.hours["ghi"] * weather.weight_h) / 1000
+    table.to_csv(path, index=False)
+    result = run(cases={"read": {"metered": path}})
+    assert result["cases"]["read"]["metered"]["unexplained_pct"] == approx(100 / 9)
+    assert any("names no plane" in warning for warning in result["warnings"]) == (
+        "GHI" not in header
+    )
+
+
+def test_a_part_of_a_month_is_left_out(typical, tmp_path):
+    table = pd.read_csv(path := monthly(typical, tmp_path, 0.9, years=1))
+    table.iloc[[0, -1], 1] /= 3
+    table.to_csv(path, index=False)
+    found = cases(
+        commissioned="2025-01-20", valuation_date="2025-12-10", cases={"read": {"metered": path}}
+    )
+    assert found["read"]["metered"]["unexplained_pct"] == approx(10)

@@ -65,6 +65,17 @@ def test_a_stub_of_winter_is_no_breach():
     assert sum(column(plant["cash_flows"], "debt_service")) == approx(10 * whole["debt_service"])
 
 
+def test_a_stub_is_tested_over_twelve_months():
+    dark = {"dark": [out(10, onset_year="2026-11-10", repaired_after_days=20)]}
+    early, late = (
+        cases({"debt": LOAN}, valuation_date=day, cases=dark)["dark"]
+        for day in ("2026-01-01", "2026-11-01")
+    )
+    assert late["min_dscr"] == approx(early["min_dscr"], abs=0.005)
+    leap_day = cases({"debt": LOAN}, commissioned="2016-03-01", valuation_date="2028-02-29")
+    assert leap_day["healthy"]["min_dscr"] == approx(1.544, abs=0.005)
+
+
 def test_the_reserve_is_drawn_and_refilled_and_cash_is_locked_up():
     """Out for a year, 5 inverters leave 30,000 for the payment, and 2 leave 60,000."""
     faults = [out(n, onset_year=year, repaired_after_days=365) for n, year in ((5, 12), (2, 13))]
@@ -186,6 +197,9 @@ def test_behind_a_grid_limit_a_defect_costs_nothing_at_noon():
     result = run(grid_limit_kw=300, **keys)
     healthy, damaged = (np.minimum(share * output_kw, 300) @ hours for share in (1, 0.9))
     assert result["cases"]["off"]["years"][0]["loss_kwh"] == approx(healthy - damaged)
+    hours_down = result["cases"]["off"]["cpn"]["downtime_hours"]
+    lost_kwh = result["cases"]["off"]["cpn"]["energy_lost_kwh"]
+    assert lost_kwh == approx((healthy - damaged) * hours_down / 8760)
     assert result["plant"]["losses"][-1]["energy_kwh"] == approx(healthy)
     assert run(grid_limit_kw=450)["cases"]["healthy"]["years"][0]["energy_kwh"] == approx(1e6)
 

@@ -139,7 +139,7 @@ def test_ageing_from_the_same_file_leaves_only_the_scatter_to_the_case(tmp_path)
 
 
 def test_the_tested_modules_below_the_warranty_are_claimed(tmp_path):
-    result = run(tmp_path, by_power([0.8] * 2 + [1.02] * 8), model="additive")
+    result = run(tmp_path, by_power([0.8] * 2 + [1.02] * 8), model="additive", warranty={})
     assert plants.data(result)["cases"]["tested"]["warranty_claim"]["modules"] == 20
 
 

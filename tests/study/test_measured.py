@@ -76,7 +76,7 @@ def summary(result):
 
 
 def test_measured_ageing_with_no_cases_is_priced_against_the_warranty_and_the_median(tmp_path):
-    keys = {"model": "additive", "years": 25}
+    keys = {"model": "additive", "years": 25, "warranty": {}}
     result = plants.run(ageing=monitoring(tmp_path, 1.2), **keys)
     own = result.summary.npv["healthy"]
     for rate in (100 * (1 - 80 / 97) / 24, 0.5):

@@ -225,8 +225,8 @@ def test_a_measure_that_is_past_or_finds_nothing_to_mend_is_said_to(tmp_path):
     defects = [PID | {"modules_pct": 50}, HAIL | {"onset_year": 7}]
     result = options(tmp_path, defects, measures, current_year=4)
     said = "\n".join(result.warnings)
-    assert re.findall(r"cases.(\w+).measures.*(before `current_year`|repairs nothing)", said) == [
-        ("past", "before `current_year`"),
+    assert re.findall(r"cases.(\w+).measures.*(before the valuation|repairs nothing)", said) == [
+        ("past", "before the valuation"),
         ("idle", "repairs nothing"),
     ]
     assert "rounds to no" not in said

@@ -88,8 +88,8 @@ def value_runs(
 
     def appraised(option: Option, tables: Floats) -> list[Appraisal]:
         return [
-            variants.appraise(Solved(table, ledger.amounts), *scale)
-            for table, ledger, scale in zip(tables, ledgers[option], factors, strict=True)
+            variants.appraise(Solved(table, ledger.amounts), energy * ledger.level, price)
+            for table, ledger, (energy, price) in zip(tables, ledgers[option], factors, strict=True)
         ]
 
     appraisals = {case: appraised(Option(case), tables) for case, tables in sales.items()}

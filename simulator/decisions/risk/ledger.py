@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from simulator.decisions.risk.failures import time_out
+from simulator.decisions.risk.metered import level_in_run
 from simulator.decisions.risk.reserve import RepairBill, failures_of, repair_bill
 from simulator.decisions.risk.variants import Option, Variants
 from simulator.decisions.risk.yearly_surface import Outline, outline
@@ -24,6 +25,8 @@ class Ledger(NamedTuple):
     time_out: list[Floats]
     failures: Floats
     outline: Outline | None = None
+    level: float = 1.0
+    """What keeps a metered case to its readings."""
 
 
 def plain_ledger(variants: Variants, option: Option) -> Ledger:
@@ -45,6 +48,7 @@ def ledgers(runs: range, outlined: set[Option], variants: Variants) -> dict[Opti
             found = _ledger(variants, damage, plain.bill, life)
         else:
             found = plain._replace(amounts=variants.simulation.account(damage, life).amounts)
+        found = found._replace(level=level_in_run(variants, option, damage, life))
         if option in outlined:
             return found._replace(outline=outline(variants, case, damage, run))
         return found

@@ -36,3 +36,5 @@ class Monitoring:
     """Each inverter's, input's or string's output, on stamps that are in order and unique."""
     parts_in_watts: bool = True
     weather: SiteWeather | None = None
+    irradiance_label: str = ""
+    """The header of `poa_global`, which may in truth be on the horizontal."""

@@ -87,6 +87,7 @@ def read_monitoring(
         parts,
         _are_watts([channel for channel in outputs if channel.part != PLANT]),
         site_weather,
+        next((channel.label for channel in channels if channel.quantity == "poa_global"), ""),
     )
 
 

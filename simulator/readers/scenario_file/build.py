@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from simulator.errors import InputError, Key, Problem
-from simulator.readers.scenario_file.dates import read_day, read_year
+from simulator.readers.scenario_file.dates import late_prices, read_day, read_year
 from simulator.readers.scenario_file.memo import Memo
 from simulator.readers.scenario_file.paths import find_file, find_files
 from simulator.readers.scenario_file.scalars import (
@@ -197,6 +197,13 @@ class Builder:
                 continue
             if (value := self._value(child, form.items, (*key, name))) is not None:
                 values[name] = value
+        on_calendar = any(re.fullmatch(r"\d{4}", written) for written in node.entries)
+        if (
+            on_calendar
+            and str(key[-1]).endswith("price_per_kwh")
+            and (doubt := late_prices(self._commissioned))
+        ):
+            self.warnings.append(Problem(doubt[0], doubt[1], key=key))
         return values
 
 

@@ -89,3 +89,14 @@ def _whole(year: DatedYear, text: str, form: Form) -> int:
             f"Write {f'{year - 1} or ' * (year > 1)}{year}, which ends on {following - DAY}.",
         )
     return year if form.timing in ("first_day", "last_day") else int(year)
+
+
+def late_prices(commissioned: date | None) -> tuple[str, str] | None:
+    """A warning for prices by calendar year, which a forecast would mean from 1 January."""
+    if commissioned is None or (commissioned.month, commissioned.day) == (1, 1):
+        return None
+    return (
+        f"A calendar year's price holds from {commissioned.day} {commissioned:%B}, when the "
+        "operating year begins.",
+        "For prices from 1 January, give that day, as in `2027-01-01`.",
+    )

@@ -86,9 +86,17 @@ class CashFlows:
                 self.amounts.in_year(case.name, "{row.year}"),
                 self.schedules[case.name].by_year,
             )
+            flows = self.by_date(case.name)
             places: list[dict[str, object]] = [
-                {"shared": year, "before": before, "own": own}
-                for before, year in pairwise([shared[0], *shared])
+                {
+                    "shared": year,
+                    "own": own,
+                    "before": shared[max(n - 1, 0)],
+                    "after": shared[below],
+                    "below": flows[below],
+                }
+                for n, year in enumerate(shared)
+                for below in [min(n + 1, len(shared) - 1)]
             ]
             rows += self.grid.block(case, len(rows), places)
         sheet = self.grid.write(workbook, cells, rows)

@@ -40,24 +40,28 @@ def equity_lines(healthy: EquityFlows, known: Collection[str]) -> list[Line[Case
     ]
     tested = "{row.available}"
     if healthy.timeline.has_stub:
-        once = "{row.net_costs}-{shared.om}-{shared.insurance}" + f"+{saved}" * bool(saved)
-        evened = f"{cash}+{revenue}*({{shared.season}}-1)+({once})*(1-{{shared.length}})"
-        lines.append(
-            _line(
-                "tested_cash",
-                Column("Cash before tax, a stub evened out", money, "money"),
-                lambda e: e.tested[1],
-                evened,
+
+        def over_a_year(amount: str) -> str:
+            sold, own = (
+                part.replace("{row.", "{below.").replace("{shared.", "{after.")
+                for part in (revenue, amount)
             )
-        )
-        tested, revenue = "{row.tested_cash}", f"({revenue}*{{shared.season}})"
+            more = f"{{shared.next_energy}}*{sold}-{{shared.next_days}}*({sold}-({own}))"
+            return f"((1-{{shared.next_days}})*({amount}+{more}))"
+
+        column = Column("Cash before tax, as tested", money, "money")
+        lines.append(_line("tested_cash", column, lambda e: e.tested[1], over_a_year(cash)))
+        tested = "{row.tested_cash}"
         if tax:
-            profit = f"{{row.equity_tax_profit}}+{{row.tested_cash}}-({cash})"
-            due = f"IF({{shared.length}}<1,tax_rate*MAX({profit},0),{tax})"
+            due = (
+                ""
+                f"IF({{shared.length}}<1,tax_rate*MAX({over_a_year('{row.equity_tax_profit}')},0),{tax})"
+            )
             lines.append(
                 _line("tested_tax", Column("Tax on it", money, "money"), lambda e: e.tested[2], due)
             )
             tested, tax = f"({tested}-{{row.tested_tax}})", "{row.tested_tax}"
+        revenue = over_a_year(revenue)
     cover = f'IF({{shared.service}}>0,{tested}/{{shared.service}},"")'
     lines.append(_line("dscr", Column("DSCR", kind="number", missing=""), lambda e: e.dscr, cover))
     if debt.covenant_dscr is not None:

@@ -1,9 +1,7 @@
 """The loan's columns of the schedules."""
 
-import numpy as np
-
 from simulator.economics.cash_flows import ProjectFlows
-from simulator.economics.financing import EquityFlows, season_factor
+from simulator.economics.financing import EquityFlows, tested_shares
 from simulator.report.document import Column
 from simulator.report.live.grid import Line
 from simulator.vectors import Floats
@@ -90,13 +88,17 @@ def loan_lines(equity: EquityFlows, life: str, is_copy: bool) -> list[Line[Proje
         target = f"IF({{row.year}}={life},0,reserve_months/12*{yearly})"
         lines.append(line("target", "Debt service reserve required", equity.reserve_target, target))
     if has_stub:
-        season = np.ones(loan.service.size)
-        season[1] = season_factor(equity.timeline)
-        lines.append(
-            line(
-                "season", "Share of the year's days over that of its energy", season, "", "", False
+        for key, share in zip(("days", "energy"), tested_shares(equity.timeline), strict=True):
+            lines.append(
+                line(
+                    f"next_{key}",
+                    f"Of the next period's {key}, tested with it",
+                    share,
+                    "",
+                    "",
+                    False,
+                )
             )
-        )
     return lines
 
 

@@ -175,8 +175,8 @@ def _plants(portfolio: Portfolio, currency: str) -> Table:
     }
     if (plants["npv_loss_before_recoveries"] > plants["npv_loss"]).any():
         columns |= _money(currency, npv_loss_before_recoveries="NPV lost before recoveries")
-    if plants["warranty_claim_value"].any():
-        columns |= _money(currency, warranty_claim_value="Warranty claim")
+    show = Show.EVERYWHERE if plants["warranty_claim_value"].any() else Show.CSV
+    columns["warranty_claim_value"] = Column("Warranty claim", currency, "money", show=show)
     if plants["covenant_breach_year"].notna().any():
         columns["covenant_breach_year"] = Column("Covenant breach", "year", "year", missing="none")
     if plants["valuation_date"].notna().any():

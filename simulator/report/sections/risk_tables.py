@@ -183,11 +183,15 @@ class RiskTables:
 
     def quantiles(self) -> Iterator[Table]:
         note = "± is one standard error from sampling. Four times the runs halve it."
-        for key in filter(self._is_told, self.columns):
+        for key, column in self.columns.items():
+            if not self._is_told(key):
+                if not key.startswith("lcoe"):
+                    continue
+                column = replace(column, show=Show.CSV)  # Programs read its file.
             figures = {case.name: case.figures[key] for case in self.cases}
             if key == "npv_gain":
                 figures = {name: gain for name, gain in figures.items() if not gain.runs_without}
-            yield quantile_table(self.columns[key], CASE, figures, note)
+            yield quantile_table(column, CASE, figures, note)
             note = ""
 
     def chances(self) -> Table:
@@ -286,6 +290,8 @@ class RiskTables:
 
     def _is_told(self, key: str) -> bool:
         """A figure that no run of any case has, such as a DSCR without a loan, is left out."""
+        if key == "asset_value":  # Otherwise it says no more than the NPV.
+            return self.study.inputs.scenario.finance.purchase_price is not None
         if key == "npv_gain":
             return any(case.samples[key].notna().any() for case in self.cases)
         usual = 100 if key == "availability_pct" else 0

@@ -23,7 +23,7 @@ from simulator.scenario.schema.measured import Ageing
 from simulator.scenario.schema.repair import MODULE_PRICES, Repair
 from simulator.scenario.schema.risk import Risk
 from simulator.scenario.schema.root import HEALTHY, Scenario
-from simulator.timeline import as_given, in_words, splits
+from simulator.timeline import DatedYear, as_given, in_words, splits
 
 # A percentage whose size is under this, but not 0, was probably meant as a fraction.
 _LEAST_LIKELY_PCT: dict[type[Block], dict[str, float]] = {
@@ -98,11 +98,36 @@ def money_warnings(scenario: Scenario, nameplate_w: float) -> Iterator[Problem]:
             yield Problem(message, remedy, key=("finance", name))
     yield from _magnitudes(finance, nameplate_w)
     yield from _terms(finance)
+    yield from _perhaps_paid(scenario)
     unset = [name for name in MODULE_PRICES if name not in scenario.repair.model_fields_set]
     if unset and finance.currency.upper() not in _DOLLARS and scenario.cases:
         values = ", ".join(f"`{name}` {getattr(Repair(), name):g}" for name in unset)
         message = f"Default repair costs in US dollars are used as {finance.currency}: {values}."
         yield Problem(message, "Give your own under `repair`.", key=("finance", "currency"))
+
+
+def _perhaps_paid(scenario: Scenario) -> Iterator[Problem]:
+    """Costs that have only a year, part of which is past."""
+    timeline = scenario.timeline
+    years: dict[Key, int | None] = {
+        ("finance", "replacements", n, "year"): item.year
+        for n, item in enumerate(scenario.finance.replacements)
+    }
+    for name, case in scenario.cases.items() if timeline.has_stub else ():
+        years |= {("cases", name, "events", n, "year"): e.year for n, e in enumerate(case.events)}
+        routine = (
+            (n, d)
+            for n, d in enumerate(case.defects)
+            if d.repaired_after_days is not None and not d.arrival
+        )
+        years |= {("cases", name, "defects", n, "onset_year"): d.onset_year for n, d in routine}
+    for key, year in years.items():
+        if timeline.has_stub and year == timeline.first_year and not isinstance(year, DatedYear):
+            message = (
+                f"Year {year} holds the valuation date, and all of this cost is taken to come "
+                "after it."
+            )
+            yield Problem(message, "Give its day: before the valuation date it is sunk.", key=key)
 
 
 def _needs_capex(finance: Finance) -> bool:

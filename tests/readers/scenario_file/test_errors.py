@@ -29,7 +29,7 @@ MISTAKES = [
     ("    half_cut: 1", 6, "neither true nor false"),
     ("    tilt_deg: 30 %", 6, "not a plain number"),
     ("    inverters: 1.000", 6, "ambiguous"),
-    ("    inverter: {ac_kw: 25 MW}", 6, "not a plain number"),
+    ("    inverter: {ac_kw: 25 MWh}", 6, "not a plain number"),
     ("    inverter: {ac_kv: 25}", 6, "Did you mean `ac_kw`?"),
     ("    inverter:\n      ac_kw: 25\n      mppt_min_v: 900\n      mppt_max_v: 450", 8, "below"),
     ("    inverter: missing.OND", 6, "no file `missing.OND`"),

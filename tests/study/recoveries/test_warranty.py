@@ -43,7 +43,7 @@ def test_a_healthy_plant_claims_only_if_it_ages_past_its_warranty(tmp_path):
     assert (within.modules, within.value, within.first_year) == (0, 0, None)
     # At 2 % a year, year 7 has 88 % against 91, and year 8 has 86 against 90.
     beyond = simulation.account(NO_DAMAGE, life=simulation.aged_at(2)).warranty_claim()
-    assert (beyond.modules, beyond.first_year, beyond.paid) == (100, 7, 0)
+    assert (beyond.modules, beyond.first_year, beyond.paid) == (100, 7, approx(400))
     assert beyond.value == approx(100 * 0.04 * 100)
 
 

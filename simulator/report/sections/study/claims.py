@@ -1,6 +1,8 @@
 """Who pays: each case's loss before and after recoveries, and its claims."""
 
-from simulator.report.document import Cell, Column, Paragraph, Part, Section, Table
+from dataclasses import replace
+
+from simulator.report.document import Cell, Column, Paragraph, Part, Section, Show, Table
 from simulator.report.sections.study.common import CASE, in_order, loss_decimals, titles
 from simulator.report.sections.study.money import Money
 from simulator.scenario.schema.root import Scenario
@@ -23,8 +25,11 @@ _LOSS_HEADINGS = {
 def claims_section(study: Study, money: Money) -> Section:
     warranty = _warranty(study, money)
     claims = [table for table in (warranty, _insurance(study, money)) if table.rows]
-    if not claims:
-        return Section("Who pays", [])
+    if not warranty.rows:  # Programs read these CSV files, whether or not there is a claim.
+        nothing = [[name, None, 0, 0, 0, 0] for name in study.cases]
+        claims.append(replace(warranty, rows=nothing, show=Show.CSV))
+    if all(table.show == Show.CSV for table in claims):
+        return Section("Who pays", [replace(_losses(study, money), show=Show.CSV), *claims])
     rules = [Paragraph(_rules(study.inputs.scenario))] if warranty.rows else []
     parts: list[Part] = [*rules, _losses(study, money), _today(study, money), *claims]
     return Section("Who pays", parts)

@@ -33,7 +33,10 @@ _NOTE = (
     "present value of that cash over the loan's life, over what is owed. Headroom is the fall in "
     "revenue that the covenant can bear in every year."
 )
-_STUB = " The first period is part of a year, so its DSCR is that of its whole year's seasons."
+_STUB = (
+    " The first period is part of a year, so its DSCR is that of the twelve months from "
+    "the valuation."
+)
 
 
 def lender_section(study: Study, money: Money) -> Section:
@@ -98,9 +101,9 @@ def _accounts(study: Study, money: Money) -> Table:
     columns = [
         CASE,
         Column("Reserve at the start", study.currency, "money"),
-        Column("Most that it lacks", study.currency, "money"),
+        Column("Largest drawdown", study.currency, "money"),
         Column("Most that is locked up", study.currency, "money"),
-        Column("Owner pays in, first in year", kind="year", missing="never"),
+        Column("First equity injection", "year", kind="year", missing="never"),
     ]
     rows: list[list[Cell]] = []
     for case in in_order(study):

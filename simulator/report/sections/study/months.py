@@ -23,7 +23,6 @@ from simulator.report.sections.study.common import (
     in_order,
 )
 from simulator.report.sections.study.money import Money
-from simulator.study.metering import in_percent
 from simulator.study.result import Study
 from simulator.timeline import anniversary, day_in_words
 
@@ -54,13 +53,14 @@ def months_section(study: Study, money: Money) -> Section:
         lost = months.groupby([day.replace(day=1) for day in months["start"]])["loss_kwh"].sum()
         near = lost[(lost.index >= anniversary(today, -1)) & (lost.index < anniversary(today, 2))]
         lines.append(case_line(case, list(near.index), near))
+    low = 0 if all(case.months["loss_kwh"].min() >= -1e-6 for case in study.ranked) else None
     note = chart_note(study, "From a year before the valuation date to two years after it.")
     parts: list[Part] = [
         *[
             XYChart(
                 "Energy lost by month",
                 _MONTH_AXIS,
-                Axis("Energy lost", "kWh", "energy"),
+                Axis("Energy lost", "kWh", "energy", low=low),
                 lines,
                 note=note,
             )
@@ -129,7 +129,7 @@ def metered_findings(study: Study) -> Iterator[str]:
         yield (
             f"The meter shows {rounded(metered.metered_kwh)} kWh from "
             f"{day_in_words(metered.first_day)} to "
-            f'{day_in_words(metered.last_day)}: {in_percent(metered)} what "{name}" '
+            f'{day_in_words(metered.last_day)}: {metered.in_words} what "{name}" '
             f"explains, {weather} for "
             "weather. That difference is carried forward."
         )
