@@ -136,6 +136,7 @@ def break_even_value(row: Mapping[str, Any], key: str = "value") -> str:
 
 class RiskTables:
     def __init__(self, study: RiskStudy) -> None:
+        self._is_bought = study.inputs.scenario.finance.purchase_price is not None
         healthy, *others = study.cases.values()
         self.cases = [healthy, *sorted(others, key=lambda c: -(c.figures["npv_loss"].mean or 0))]
         self.currency = study.inputs.scenario.finance.currency
@@ -291,7 +292,7 @@ class RiskTables:
     def _is_told(self, key: str) -> bool:
         """A figure that no run of any case has, such as a DSCR without a loan, is left out."""
         if key == "asset_value":  # Otherwise it says no more than the NPV.
-            return self.study.inputs.scenario.finance.purchase_price is not None
+            return self._is_bought
         if key == "npv_gain":
             return any(case.samples[key].notna().any() for case in self.cases)
         usual = 100 if key == "availability_pct" else 0
