@@ -6,6 +6,16 @@ Key = tuple[str | int, ...]
 
 
 @dataclass(frozen=True)
+class Choice:
+    """One way to read a doubtful input, which a form can offer."""
+
+    label: str
+    option: Key
+    """What to set, within the block at the problem's `key`, as `("columns", "power")`."""
+    value: str | float | bool
+
+
+@dataclass(frozen=True)
 class Problem:
     """One error or warning. Code that sees no file gives `key`, and the loader adds the line."""
 
@@ -14,6 +24,8 @@ class Problem:
     file: str | None = None
     line: int | None = None
     key: Key = ()
+    choices: tuple[Choice, ...] = ()
+    """Where the input reads in several ways."""
 
     def __str__(self) -> str:
         place = f"{self.file}:{self.line}" if self.file and self.line else self.file

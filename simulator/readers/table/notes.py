@@ -2,11 +2,10 @@
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from simulator.errors import InputError, Problem
-from simulator.readers.text import refusal
+from simulator.errors import Choice, InputError, Problem
 from simulator.vectors import Ints
 
 # A few bad cells are a logger's hiccup; more mean that the column is not what it seems.
@@ -25,11 +24,21 @@ class Notes:
         if sentence not in self.understood:
             self.understood.append(sentence)
 
-    def warn(self, message: str, remedy: str = "", line: int | None = None) -> None:
-        self.warnings.append(Problem(message, remedy, self.file, line or None))
+    def warn(
+        self,
+        message: str,
+        remedy: str = "",
+        line: int | None = None,
+        choices: Iterable[Choice] = (),
+    ) -> None:
+        self.warnings.append(
+            Problem(message, remedy, self.file, line or None, choices=tuple(choices))
+        )
 
-    def refusal(self, message: str, remedy: str, line: int | None = None) -> InputError:
-        return refusal(self.file, message, remedy, line or None)
+    def refusal(
+        self, message: str, remedy: str, line: int | None = None, choices: Iterable[Choice] = ()
+    ) -> InputError:
+        return InputError(Problem(message, remedy, self.file, line or None, choices=tuple(choices)))
 
     def tolerate(self, fault: str, outcome: str, remedy: str, lines: Ints, rows: int) -> None:
         """Warn of a fault on a few of the `rows`, and refuse one that is on many."""
