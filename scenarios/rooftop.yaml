@@ -36,7 +36,7 @@ repair:                         # per module
   labour_cost_per_hour: 70
   hours_to_fix: 1
 
-catalogue: field                # default losses as the IEA's surveys find them
+catalogue: field                # default losses, judged from the IEA's reports
 cases:                          # each is set against the healthy plant; see `pvdefect defects --catalogue field`
   delamination:
     description: A bad batch, scattered over the roof, that drags its strings down

@@ -10,7 +10,6 @@ from simulator.conventions import HOURS_PER_YEAR
 from simulator.defects.seen import SeenDefect
 from simulator.errors import Key
 from simulator.scenario.catalogue.defect_types import (
-    COURSE_KEYS,
     DefectType,
     InspectionMethod,
     Pattern,
@@ -206,12 +205,12 @@ class Fault:
 
 def resolve_fault(defect: Defect, types: Types, origin: Origin | None = None) -> Fault:
     kind = types[defect.type]
-    mechanism, severity = MECHANISMS[defect.mechanism or kind.mechanism], None
+    mechanism, severity = defect.mechanism_as(kind), None
     if defect.severity is not None:
         ((key, severity),) = defect.severity.model_dump(exclude_none=True).items()
         mechanism = with_severity(mechanism, key)
         severity /= 100 if key.endswith("_pct") else 1
-    stated = severity is not None or any(getattr(defect, key) is not None for key in COURSE_KEYS)
+    stated = defect.states_its_loss
     course = defect if stated or not mechanism.graded else kind
     curve = course.loss_curve_pct or {}
     peak = max(curve.values(), default=course.max_loss_pct)

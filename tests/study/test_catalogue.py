@@ -66,8 +66,48 @@ def test_the_fields_values_are_the_reports():
     assert 2 <= lost("delamination")[-1] <= 3
     assert lost("snail_trail")[-1] == 0
     assert lost("crack_multiple", multi_wire=True)[0] == pytest.approx(0.2)
-    assert lost("uv_induced", cell_type="heterojunction")[-1] == pytest.approx(4.2, abs=0.05)
+    assert lost("uv_induced", cell_type="heterojunction")[-1] == pytest.approx(2.5, abs=0.05)
     assert max(lost("letid", cell_type="topcon")) == 0
+
+
+def test_the_ranges_reach_the_worst_that_the_reports_saw():
+    assert FIELD["pid"].rate_range_pct_per_year[1] > 20
+    assert FIELD["pid"].max_loss_range_pct[1] == 89
+    assert FIELD["corrosion"].rate_range_pct_per_year[1] == 70 / 8
+    for name in (name for name in FIELD if name.startswith("crack_")):
+        assert 60 * FIELD[name].rate_range_pct_per_year[1] == pytest.approx(7, abs=0.05)
+        assert built_in_types("thesis")[name].rate_range_pct_per_year is None
+
+
+@pytest.mark.parametrize(
+    ("name", "main", "secondary"),
+    [
+        ("crack_multiple", "electroluminescence uv_fluorescence", "infrared visual"),
+        ("discolouration", "visual", "infrared"),
+        ("delamination", "visual", ""),
+        ("burn_mark", "visual infrared", "electroluminescence"),
+        ("glass_breakage", "visual infrared", ""),
+        ("cell_ribbon", "electroluminescence infrared", "visual"),
+        ("pid", "electroluminescence infrared", "monitoring"),
+        ("corrosion", "visual", "electroluminescence"),
+        ("junction_box_contact", "infrared", "visual"),
+        ("lid", "", "electroluminescence infrared"),
+        ("hot_spot", "infrared", "visual"),
+    ],
+)
+def test_each_type_is_found_as_its_fact_sheet_says(name, main, secondary):
+    found = {method: chance > 50 for method, chance in FIELD[name].found_by.items()}
+    assert found == dict.fromkeys(main.split(), True) | dict.fromkeys(secondary.split(), False)
+
+
+@pytest.mark.parametrize("model", ["additive", "circuit"])
+@pytest.mark.parametrize("catalogue", ["thesis", "field"])
+def test_a_failed_cell_takes_a_rate_and_without_one_costs_its_substring(model, catalogue):
+    failing = {"type": "cell_failure", "rate_pct_per_year": 2}
+    lost = yearly_loss_pct(failing, 4, model, catalogue=catalogue)
+    assert lost == pytest.approx([2, 4, 6, 8], abs=0.01)
+    (failed,) = yearly_loss_pct({"type": "cell_failure"}, 1, model, catalogue=catalogue)
+    assert failed == pytest.approx(100 / 3, abs=2)
 
 
 @pytest.mark.parametrize("name", FIELD)

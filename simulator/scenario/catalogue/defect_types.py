@@ -52,6 +52,8 @@ class DefectType(Block):
 
     mechanism: MechanismName = "photocurrent"
     """How it acts in the circuit."""
+    mechanism_with_loss: MechanismName | None = None
+    """For a wiring fault: how it acts where a case gives it a loss, rate or severity."""
     other_mechanisms: list[MechanismName] | None = None
     """How else it may act, which `risk` draws in a third of its runs. By default as lost current
     or as resistance."""

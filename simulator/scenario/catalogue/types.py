@@ -17,10 +17,10 @@ Types = Mapping[str, DefectType]
 CAVEATS: dict[CatalogueName, str] = {
     "thesis": "These default rates come from single field studies, mostly in hot climates, and run "
     "on in a straight line. Some include ordinary degradation: modules without hot spots lost "
-    "0.29 %/year in the hot-spot study. `catalogue: field` follows the IEA's surveys instead.",
-    "field": "These defaults follow the IEA's surveys where those give a figure. The rest are "
-    "model-labelled: a language model's judgement from the reports' descriptions, and no "
-    "measurement. Plants differ widely, so use your own figures where you have them.",
+    "0.29 %/year in the hot-spot study. `catalogue: field` is closer to the IEA's reports.",
+    "field": "Nearly all of these defaults are at least partly model-labelled: a language model's "
+    "judgement from the IEA's descriptions, and no measurement. Each source says which figures are "
+    "the IEA's. Plants differ widely, so use your own figures where you have them.",
 }
 
 FIGURES = {

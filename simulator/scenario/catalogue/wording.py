@@ -39,7 +39,7 @@ def course_in_words(
 def default_loss(kind: DefectType) -> str:
     mechanism = MECHANISMS[kind.mechanism]
     if not mechanism.graded:
-        return mechanism.loss
+        return mechanism.loss + ", or the loss that you give" * bool(kind.mechanism_with_loss)
     if not kind.has_default_loss:
         return "You give it"
     course = kind.loss_pct, kind.rate_pct_per_year, kind.max_loss_pct, kind.loss_curve_pct

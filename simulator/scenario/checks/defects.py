@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from simulator.errors import Key, Problem
 from simulator.scenario.catalogue.defect_types import COURSE_KEYS, RANGE_KEYS, DefectType
-from simulator.scenario.catalogue.mechanisms import LARGER_PARTS, MECHANISMS, Effect, with_severity
+from simulator.scenario.catalogue.mechanisms import LARGER_PARTS, Effect, with_severity
 from simulator.scenario.catalogue.types import built_in_types
 from simulator.scenario.checks.losses import LOSS_KEYS, check_course
 from simulator.scenario.checks.partly_read import PartlyRead
@@ -134,7 +134,7 @@ def _severity(severity: Severity, key: Key) -> Iterator[Problem]:
 def _ranges(draft: PartlyRead, defect: Defect, kind: DefectType, key: Key) -> Iterator[Problem]:
     if defect.severity or not all(draft.sound(*key, n) for n in (*LOSS_KEYS, *RANGE_KEYS.values())):
         return
-    if MECHANISMS[defect.mechanism or kind.mechanism].graded:
+    if defect.mechanism_as(kind).graded:
         yield from check_course(defect, defect if _given(defect, *COURSE_KEYS) else kind, key)
         return
     for spread in _given(defect, *RANGE_KEYS.values()):
@@ -143,7 +143,7 @@ def _ranges(draft: PartlyRead, defect: Defect, kind: DefectType, key: Key) -> It
 
 
 def _suits_type(draft: PartlyRead, defect: Defect, kind: DefectType, key: Key) -> Iterator[Problem]:
-    mechanism = MECHANISMS[defect.mechanism or kind.mechanism]
+    mechanism = defect.mechanism_as(kind)
     subject = f"`{defect.mechanism or defect.type}`"
     readable = all(draft.sound(*key, name) for name in (*LOSS_KEYS, "severity"))
     if not mechanism.graded:

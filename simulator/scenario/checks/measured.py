@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from simulator.errors import Key, Problem
-from simulator.scenario.catalogue.mechanisms import MECHANISMS
 from simulator.scenario.checks.partly_read import PartlyRead
 from simulator.scenario.names import suggest
 from simulator.scenario.schema.ageing import MEASURED_RATES
@@ -53,7 +52,7 @@ def _fit(draft: PartlyRead, fit: Fit) -> Iterator[Problem]:
         yield Problem(f"{len(chosen)} defects of `{fit.case}` match.", remedy, key=(*key, "defect"))
         return
     defect, kind = chosen[0], draft.scenario.types.get(chosen[0].type)
-    graded = kind is None or MECHANISMS[defect.mechanism or kind.mechanism].graded
+    graded = kind is None or defect.mechanism_as(kind).graded
     if fit.vary != "count" and (defect.severity or not graded):
         message = f"`{defect.label}` has no `{fit.vary}` to vary."
         yield Problem(message, "Set `vary: count`.", key=(*key, "vary"))

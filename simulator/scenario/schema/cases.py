@@ -17,8 +17,14 @@ from simulator.scenario.base import (
     When,
     Year,
 )
-from simulator.scenario.catalogue.defect_types import Pattern, Range
-from simulator.scenario.catalogue.mechanisms import LARGER_PARTS, MechanismName, Target
+from simulator.scenario.catalogue.defect_types import COURSE_KEYS, DefectType, Pattern, Range
+from simulator.scenario.catalogue.mechanisms import (
+    LARGER_PARTS,
+    MECHANISMS,
+    Mechanism,
+    MechanismName,
+    Target,
+)
 from simulator.scenario.schema.arrays import Array
 from simulator.scenario.schema.flash_tests import FlashTests
 from simulator.scenario.schema.inspection import Inspection
@@ -148,6 +154,14 @@ class Defect(Block):
     @property
     def label(self) -> str:
         return self.name or self.type
+
+    @property
+    def states_its_loss(self) -> bool:
+        return any(getattr(self, key) is not None for key in (*COURSE_KEYS, "severity"))
+
+    def mechanism_as(self, kind: DefectType) -> Mechanism:
+        gradual = kind.mechanism_with_loss if self.states_its_loss else None
+        return MECHANISMS[self.mechanism or gradual or kind.mechanism]
 
     @property
     def part_counts(self) -> dict[Target, int | dict[int, int]]:

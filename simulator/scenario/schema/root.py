@@ -8,7 +8,7 @@ from pydantic import Field
 
 from simulator.scenario.base import Block, FirstYear, LastYear, Positive, Text
 from simulator.scenario.catalogue.defect_types import DefectType
-from simulator.scenario.catalogue.mechanisms import MECHANISMS, Mechanism, Target
+from simulator.scenario.catalogue.mechanisms import Mechanism, Target
 from simulator.scenario.catalogue.types import CatalogueName, Types, all_types
 from simulator.scenario.schema.ageing import Warranty
 from simulator.scenario.schema.arrays import Array
@@ -72,8 +72,8 @@ class Scenario(Block):
     risk: Risk = Risk()
     """What is uncertain."""
     catalogue: CatalogueName = "thesis"
-    """Whose default losses the defect types have: `field` follows the IEA's surveys, and `thesis`
-    keeps the far higher rates of a few single studies."""
+    """Whose default losses the defect types have: `field` is judged from the IEA's reports, and
+    `thesis` keeps the far higher rates of a few single studies."""
     defect_types: dict[Text, DefectType] = Field(default_factory=dict)
     """Your own defect types, by name. A built-in name changes that type's values."""
     cases: dict[Text, Case] = Field(default_factory=dict, max_length=MAX_CASES)
@@ -127,7 +127,7 @@ class Scenario(Block):
 
     def _mechanism_of(self, defect: Defect) -> Mechanism | None:
         kind = self.types.get(getattr(defect, "type", ""))
-        return MECHANISMS[defect.mechanism or kind.mechanism] if kind else None
+        return defect.mechanism_as(kind) if kind else None
 
     @property
     def types(self) -> Types:
