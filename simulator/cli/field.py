@@ -106,7 +106,7 @@ def degradation(
 
 @with_flag_groups
 def iv(
-    file: Annotated[Path, typer.Argument(help="A row for each module: CSV or .xlsx.")],
+    file: Annotated[Path, typer.Argument(help="Results, curves or a tracer's export.")],
     *,
     age_years: Annotated[float, _option("N", "Years in operation when measured.")],
     rated_power_w: Annotated[Number, _option("W", "Nameplate. Needed without --module.")] = None,
@@ -125,6 +125,10 @@ def iv(
     conditions: Annotated[
         Words, _option("stc|field", "Whether the values are at STC, or are to be translated.")
     ] = None,
+    irradiance_w_m2: Annotated[Number, _option("W/M2", "Irradiance during the sweeps.")] = None,
+    temp_module_c: Annotated[Number, _option("C", "Temperature of the modules' backs.")] = None,
+    modules_per_string: Annotated[int | None, _option("N", "Modules in each sweep.")] = None,
+    strings: Annotated[int | None, _option("N", "Parallel strings in each sweep.")] = None,
     coefficients: CoefficientFlags,
     table: TableFlags,
 ) -> None:

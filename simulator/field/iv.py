@@ -11,6 +11,7 @@ from simulator.defects.ageing import test_allowance, warranted_pct
 from simulator.errors import InputError, Problem
 from simulator.field.bootstrap import Rate
 from simulator.field.iv_sweeps import HOT_SPOT_LIMITS_K, modules_at_stc
+from simulator.field.iv_translation import has_conditions
 from simulator.field.normalise import choose_coefficients
 from simulator.readers.iv_table import IvTable
 from simulator.scenario.schema.arrays import Datasheet
@@ -19,6 +20,7 @@ from simulator.scenario.schema.field import IvOptions
 HOT_SPOT_CLASSES = ("light", "medium", "strong")
 CONFIDENCE_PCT = 95
 YOUNG_YEARS = 3
+STC_ASSUMED = "The file gives no irradiance or temperature, so its values are taken to be at STC."
 FASTEST_USUAL_PCT_PER_YEAR = 5
 
 
@@ -55,6 +57,7 @@ class IvSurvey:
     tolerance: tuple[ToleranceCase, ...]
     understood: tuple[str, ...]
     warnings: tuple[Problem, ...]
+    stc_is_assumed: bool = False
 
     def mean(self, column: str) -> float | None:
         values = self.modules[column].dropna()
@@ -119,6 +122,7 @@ def survey_modules(
     losses = _losses(measured, first, rating, options.age_years)
     modules = _classified(losses, options, warranted)
     warnings += [replace(warning, file=table.file) for warning in _warnings(modules, options)]
+    is_stated = options.conditions or table.at_stc or has_conditions(table.sweeps)
     return IvSurvey(
         file=table.file,
         options=options,
@@ -129,8 +133,9 @@ def survey_modules(
             _tolerance_case(modules, rating, options, offset)
             for offset in sorted({0.0, -options.tolerance_pct, options.tolerance_pct})
         ),
-        understood=table.understood,
+        understood=(*table.understood, *([] if is_stated else [STC_ASSUMED])),
         warnings=tuple(warnings),
+        stc_is_assumed=not is_stated,
     )
 
 

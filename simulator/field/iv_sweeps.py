@@ -7,22 +7,22 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from simulator.conventions import STC_C, STC_W_M2
-from simulator.errors import InputError, Problem
-from simulator.field.normalise import Coefficients, at_stc, cell_temperature, translate_to_stc
+from simulator.errors import Choice, InputError, Problem
+from simulator.field.iv_translation import CONDITIONS_REMEDY, TRANSLATABLE_C, TRANSLATABLE_W_M2, can_translate, conditions_question, has_conditions, needs_translation, translate, without_conditions
+from simulator.field.normalise import Coefficients, cell_temperature
 from simulator.readers.iv_table import IvTable
 from simulator.readers.table.notes import option
 
 # Moretón et al. 2015, as Takyi cites them. They are not IEC 62446-3's.
 HOT_SPOT_LIMITS_K = (10, 20)
-TRANSLATABLE_W_M2 = (700, 1300)
-TRANSLATABLE_C = (-20, 85)
 HIGHEST_SHARE_OF_RATED = 1.25
+HIGHEST_USUAL_SHARE = 1.08
 LOWEST_USUAL_SHARE = 0.25
 HIGHEST_FILL_FACTOR = 0.9
 LARGEST_BAD_SHARE = 0.25
 LARGEST_ROUNDING = 0.05
 ROWS_NAMED = 10
+LONGEST_STRING = 40
 LARGEST_SWEEP_SCATTER = 0.1
 SUMMARY_ROWS = ("mean", "average", "median", "total", "sum", "rated", "nameplate", "nominal")
 _PAUSE = pd.Timedelta(days=150)
@@ -50,7 +50,7 @@ def modules_at_stc(
     """A few impossible rows are left out with a warning, unless `refuse_impossible`."""
     conditions = "stc" if table.at_stc else conditions
     try:
-        found = _at_stc(table.sweeps, conditions, rated_power_w, coefficients, refuse_impossible)
+        found = _at_stc(table, conditions, rated_power_w, coefficients, refuse_impossible)
     except InputError as error:
         raise InputError(*(replace(p, file=table.file) for p in error.problems)) from None
     warnings = [*table.warnings, *(replace(p, file=table.file) for p in found.warnings)]
@@ -58,23 +58,30 @@ def modules_at_stc(
 
 
 def _at_stc(
-    sweeps: pd.DataFrame,
+    table: IvTable,
     conditions: str | None,
     rated_power_w: float,
     coefficients: Coefficients,
     refuse_impossible: bool,
 ) -> StcModules:
     warnings: list[Problem] = []
+    sweeps = table.sweeps
     is_summary = sweeps["id"].str.strip().str.casefold().isin(SUMMARY_ROWS)
     sweeps = _leave_out(sweeps, is_summary, "a summary and not a module", warnings)
     _require_one_rating(sweeps, rated_power_w)
     sweeps = sweeps.assign(difference=_temperature_difference(sweeps, warnings))
     hot = sweeps["id"][sweeps["difference"] > HOT_SPOT_LIMITS_K[1]]
-    if conditions == "field":
+    question = None if conditions else conditions_question(sweeps)
+    is_unstated = conditions is None and not has_conditions(sweeps)
+    if conditions == "field" or (conditions is None and needs_translation(table, sweeps)):
         sweeps = _translated(sweeps, coefficients, warnings)
-    elif conditions is None:
-        _require_stc(sweeps)
     sweeps = _leave_out(sweeps, sweeps["power"].isna(), "no power is given", warnings)
+    sweeps = _for_one_module(sweeps, rated_power_w, warnings)
+    share = sweeps["power"].median() / rated_power_w
+    if question and HIGHEST_USUAL_SHARE < share < 1.7:
+        raise question  # They may have been translated twice.
+    if is_unstated and table.as_measured and share < HIGHEST_SHARE_OF_RATED:
+        warnings.append(without_conditions(share))
     values = ["power", "isc", "voc", "imp", "vmp", "difference"]
     sweeps = sweeps.reindex(columns=["id", *values, *{"time"} & {*sweeps}])
     sweeps = _believable(sweeps, rated_power_w, refuse_impossible, warnings)
@@ -114,48 +121,49 @@ def _at_stc(
 def _require_one_rating(sweeps: pd.DataFrame, rated_w: float) -> None:
     if "rated_power" not in sweeps:
         return
-    other = (sweeps["rated_power"] / rated_w - 1).abs() > 0.005
+    share = sweeps["rated_power"] / rated_w
+    other = ((share - 1).abs() > 0.005) & ((share / _counts(sweeps).prod(axis=1) - 1).abs() > 0.005)
     if other.any():
         line = int(other.idxmax())
         raise InputError(
             Problem(
-                f"This module is rated {sweeps['rated_power'][line]:g} W, not {rated_w:g} W.",
+                f"This module is rated {sweeps['rated_power'][other].iloc[0]:g} W, not {rated_w:g} W.",
                 "Give the modules of one rating at a time, and that rating.",
                 line=line,
             )
         )
 
 
-def _require_stc(sweeps: pd.DataFrame) -> None:
-    conditions = (
-        ("poa_global", STC_W_M2, 20, "irradiance", "W/m²"),
-        ("temp_module", STC_C, 2, "temperature", "°C"),
-        ("temp_cell", STC_C, 2, "temperature", "°C"),
+def _counts(sweeps: pd.DataFrame) -> pd.DataFrame:
+    counts = sweeps.reindex(columns=["modules_per_string", "strings"]).astype(float)
+    return counts.where(counts >= 1, 1.0)
+
+
+def _for_one_module(sweeps: pd.DataFrame, rated_w: float, warnings: list[Problem]) -> pd.DataFrame:
+    """A string's values over its modules, unless the tracer has divided them already."""
+    in_series, strings = _counts(sweeps).to_numpy().T
+    modules = in_series * strings
+    whole = sweeps["power"][modules > 1]
+    if whole.empty or whole.median() < HIGHEST_SHARE_OF_RATED * rated_w:
+        return sweeps
+    sizes = " or ".join(f"{size:g}" for size in np.unique(modules[modules > 1]))
+    warnings.append(
+        Problem(
+            f"{len(whole):,} sweep(s) are of a string of {sizes} modules, and were divided by them.",
+            "Each stands for its string's mean module, with the losses in cables and mismatch. "
+            "Single modules differ more.",
+        )
     )
-    for name, standard, slack, label, unit in conditions:
-        if name in sweeps and ((sweeps[name] - standard).abs() > slack).any():
-            raise InputError(
-                Problem(
-                    f"The {label} runs from {sweeps[name].min():.0f} to {sweeps[name].max():.0f} "
-                    f"{unit}, so these {len(sweeps):,} results may not be at STC.",
-                    "A nameplate can only be held against STC values. Give "
-                    f"{option('conditions', 'field')} to translate the sweeps taken in good sun, "
-                    f"or {option('conditions', 'stc')} if the tracer has translated them.",
-                )
-            )
+    by = {"power": modules, "voc": in_series, "vmp": in_series, "isc": strings, "imp": strings}
+    return sweeps.assign(**{name: sweeps[name] / by[name] for name in by if name in sweeps})
 
 
 def _translated(
     sweeps: pd.DataFrame, coefficients: Coefficients, warnings: list[Problem]
 ) -> pd.DataFrame:
-    if "poa_global" not in sweeps or not {"temp_module", "temp_cell"} & set(sweeps):
-        raise InputError(
-            Problem(
-                "Translating to STC needs each sweep's irradiance and module temperature.",
-                f"Name them, as {option('columns', 'HEADER', 'poa_global')} and "
-                f"{option('columns', 'HEADER', 'temp_module')}.",
-            )
-        )
+    if not can_translate(sweeps):
+        message = "Translating to STC needs each sweep's irradiance and module temperature."
+        raise InputError(Problem(message, CONDITIONS_REMEDY))
     sweeps = sweeps.assign(temp_cell=cell_temperature(sweeps)[0])
     usable = sweeps["poa_global"].between(*TRANSLATABLE_W_M2)
     usable &= sweeps["temp_cell"].between(*TRANSLATABLE_C)
@@ -165,16 +173,11 @@ def _translated(
     sweeps = _leave_out(sweeps, ~usable, reason, warnings)
     warnings.append(
         Problem(
-            f"Values were translated to STC with {coefficients.power_pct_per_k:g} %/K in power "
+            f"Values were translated to STC by IEC 60891, with {coefficients.power_pct_per_k:g} %/K in power "
             f"({coefficients.source}); expect an error of a few percent of the power.",
         )
     )
-    stc = translate_to_stc(sweeps, coefficients)
-    if {"imp", "vmp"} <= {*sweeps}:
-        stc["imp"] = at_stc(sweeps["imp"], sweeps, coefficients.isc_pct_per_k)
-        volts = at_stc(sweeps["vmp"] * sweeps["imp"], sweeps, coefficients.power_pct_per_k)
-        stc["vmp"] = volts / stc["imp"].where(stc["imp"] != 0)
-    return sweeps.drop(columns=["imp", "vmp"], errors="ignore").assign(**stc)
+    return translate(sweeps, coefficients)
 
 
 def _temperature_difference(sweeps: pd.DataFrame, warnings: list[Problem]) -> pd.Series:
@@ -197,11 +200,18 @@ def _believable(
 ) -> pd.DataFrame:
     usual = sweeps["power"].median()
     if not LOWEST_USUAL_SHARE < usual / rated_w < HIGHEST_SHARE_OF_RATED:
+        fewest = round(usual / rated_w)
+        sizes = range(fewest, round(1.25 * fewest) + 1) if 1 < fewest <= LONGEST_STRING else ()
+        as_string = f" For whole strings, give {option('modules_per_string', 'N')}." * bool(sizes)
         raise InputError(
             Problem(
                 f"The median power is {usual:.4g} W, which is implausible for a module rated "
                 f"{rated_w:g} W.",
-                "Check the rated power, the column's unit, and that each row is one module at STC.",
+                "Check the rated power, the column's unit, and that each row is one module at STC."
+                + as_string,
+                choices=tuple(
+                    Choice(f"Strings of {n} modules", ("modules_per_string",), n) for n in sizes
+                ),
             )
         )
     reasons = np.full(len(sweeps), "", object)

@@ -19,6 +19,7 @@ IRRADIANCE = replace(
     ),
 )
 CONDITIONS = (IRRADIANCE, TEMP_MODULE, TEMP_CELL)
+COUNTS = (Column("modules_per_string", ("modules in series",)), Column("strings"))
 MODULE_ID = Column(
     "id",
     (
@@ -26,7 +27,7 @@ MODULE_ID = Column(
         *("serial", "serial number", "module serial", "module serial number", "serial no"),
         *("sn", "s n", "seriennummer", "barcode", "module id", "module number", "module no"),
         *("module", "module name", "panel", "panel id", "modul", "name", "sample", "position"),
-        *("sample id", "curve", "curve id"),
+        *("sample id", "curve", "curve id", "string id", "string name", "string"),
     ),
     kind="text",
     several="first",

@@ -6,7 +6,7 @@ for each module; or one voltage column and a current column for each module.
 
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -14,10 +14,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from simulator.readers.iv_columns import CONDITIONS, DATE, MODULE_ID
+from simulator.readers.iv_columns import CONDITIONS, COUNTS, DATE, MODULE_ID
 from simulator.readers.table.columns.headers import match
 from simulator.readers.table.columns.requests import Column
-from simulator.readers.table.reader import Table, read_table
+from simulator.readers.table.reader import Table
 from simulator.readers.text import refusal
 from simulator.scenario.schema.files import TableOptions
 from simulator.vectors import Floats
@@ -35,6 +35,10 @@ _NAMES = {
 _AT_STC = re.compile(_WORD.format("stc|corr|corrected|translated"))
 # A curve's end is found from its last points only if they come this near to the axis.
 _NEAR_THE_AXIS = 0.2
+# Within a tenth of Vmp. With fewer, the standard's polynomial swings between the points.
+_FEWEST_AT_THE_PEAK = 15
+
+Reader = Callable[[Sequence[Column], TableOptions], Table]
 
 
 class _Pair(NamedTuple):
@@ -52,7 +56,7 @@ def curve_columns(headers: list[str], options: TableOptions) -> list[_Pair]:
     """Empty if the headers are not those of curves."""
     if {VOLTAGE.name, CURRENT.name} & options.columns.keys():
         return [_Pair("", "", "")]
-    kinds = {index: _quantity(header) for index, header in enumerate(headers)}
+    kinds = {index: quantity_in(header) for index, header in enumerate(headers)}
     volts = [index for index, kind in kinds.items() if kind is VOLTAGE]
     amps = [index for index, kind in kinds.items() if kind is CURRENT]
     if len(volts) == 1 and not amps:
@@ -74,13 +78,13 @@ def curve_columns(headers: list[str], options: TableOptions) -> list[_Pair]:
     return [pair for pair in pairs if _AT_STC.search(pair.name)] or pairs
 
 
-def read_curves(path: str | Path, pairs: list[_Pair], options: TableOptions) -> Table:
+def read_curves(path: str | Path, read: Reader, pairs: list[_Pair], options: TableOptions) -> Table:
     """A row for each curve, indexed by its first line, as a table of results would have it."""
     at_stc = bool(_AT_STC.search(pairs[0].name))
     if len(pairs) == 1:
-        table, curves = _below_each_other(path, pairs[0], options)
+        table, curves = _below_each_other(Path(path).stem, read, pairs[0], options)
     else:
-        table, curves = _side_by_side(path, pairs, options)
+        table, curves = _side_by_side(read, pairs, options)
     rows, lines = [], []
     for curve in curves:
         line = int(curve.index[0])
@@ -91,26 +95,20 @@ def read_curves(path: str | Path, pairs: list[_Pair], options: TableOptions) -> 
             remedy = "Give each module's whole sweep, from short circuit to open circuit."
             raise refusal(path, message, remedy, line) from None
         numbers = curve.reindex(columns=[c.name for c in CONDITIONS]).median().to_dict()
-        words = curve.reindex(columns=["id", "time"]).iloc[0].to_dict()
+        words = curve.reindex(columns=["id", "time", *(c.name for c in COUNTS)]).iloc[0].to_dict()
         rows.append(words | ({} if at_stc else numbers) | points)
         lines.append(line)
     if not rows:
         raise refusal(path, "No row has a voltage and a current.", "Check that it was saved whole.")
     frame = pd.DataFrame(rows, pd.Index(lines, name="line"))
-    told = [f"Raw I-V curves: {len(frame):,}. Their points are found by ASTM E1036."]
-    for name, value in ({} if at_stc else _conditions_above(table.preamble)).items():
-        if frame[name].isna().all():
-            frame[name] = value
-            told.append(f"{name}: {value:g}, from above the header.")
+    told = "The points of raw I-V curves are found by ASTM E1036, or between those of coarse ones."
     if at_stc:
         frame = frame.rename(columns={name: f"{name}_stc" for name in points})
-    return replace(table, frame=frame, understood=(*table.understood, *told))
+    return replace(table, frame=frame, understood=(*table.understood, told))
 
 
 def curve_points(volts: Floats, amps: Floats) -> dict[str, float]:
     """Isc or Voc is NaN if the sweep stops far short of it."""
-    from pvlib.ivtools.utils import astm_e1036
-
     if len(volts) < FEWEST_POINTS:
         raise NoCurveError(f"has {len(volts)} point(s), and needs {FEWEST_POINTS}")
     order = np.argsort(volts, kind="stable")
@@ -123,15 +121,12 @@ def curve_points(volts: Floats, amps: Floats) -> dict[str, float]:
         raise NoCurveError("does not pass through a maximum of power")
     if amps[best] > 1.05 * np.median(amps[:3]):
         raise NoCurveError("has a current that rises with the voltage")
+    is_coarse = np.sum(np.abs(volts / volts[best] - 1) < 0.1) < _FEWEST_AT_THE_PEAK
+    smooth = _between_points(volts, amps, best) if is_coarse else _astm_e1036(volts, amps)
     found = {"vmp": volts[best], "imp": amps[best], "pmp": power}
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        try:
-            smooth = astm_e1036(volts, amps, imax_limits=(0.9, 1.1), vmax_limits=(0.9, 1.1))
-        except (ValueError, np.linalg.LinAlgError):
-            smooth = found
-    # The standard's polynomial cannot follow a stepped or a sparse curve.
-    found = smooth if abs(smooth["pmp"] / power - 1) < 0.02 else found
+    # Neither can follow a stepped curve.
+    if abs(smooth.get("pmp", 0) / power - 1) < (0.05 if is_coarse else 0.02):
+        found = smooth
     has_isc = volts[0] < _NEAR_THE_AXIS * volts[-1]
     has_voc = amps[-1] < _NEAR_THE_AXIS * amps[0]
     return {
@@ -141,6 +136,31 @@ def curve_points(volts: Floats, amps: Floats) -> dict[str, float]:
         "isc": _at_zero(volts, amps, _NEAR_THE_AXIS * volts[-1]) if has_isc else np.nan,
         "voc": _at_zero(*_until_open(amps, volts), 0.1 * amps[0]) if has_voc else np.nan,
     }
+
+
+def _astm_e1036(volts: Floats, amps: Floats) -> dict[str, float]:
+    from pvlib.ivtools.utils import astm_e1036
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        try:
+            return dict(astm_e1036(volts, amps, imax_limits=(0.9, 1.1), vmax_limits=(0.9, 1.1)))
+        except (ValueError, np.linalg.LinAlgError):
+            return {}
+
+
+def _between_points(volts: Floats, amps: Floats, best: int) -> dict[str, float]:
+    """The diodes' current is nearly exponential in voltage, so its logarithm is interpolated."""
+    from scipy.interpolate import PchipInterpolator
+
+    known, first = np.unique(volts, return_index=True)
+    ceiling = 1.01 * amps.max()
+    logarithm = PchipInterpolator(known, np.log(ceiling - amps[first]))
+    at = int(np.searchsorted(known, volts[best]))
+    fine = np.linspace(known[at - 1], known[at + 1], 401)
+    currents = ceiling - np.exp(logarithm(fine))
+    peak = int(np.argmax(fine * currents))
+    return {"vmp": fine[peak], "imp": currents[peak], "pmp": fine[peak] * currents[peak]}
 
 
 def _until_open(amps: Floats, volts: Floats) -> tuple[Floats, Floats]:
@@ -157,7 +177,7 @@ def _at_zero(x: Floats, y: Floats, within: float) -> float:
     return float(np.polyfit(x[near], y[near], 1)[1]) if np.ptp(x[near]) else float(y[near].mean())
 
 
-def _quantity(header: str) -> Column | None:
+def quantity_in(header: str) -> Column | None:
     name = _UNIT.sub(" ", header)
     for column, word in ((VOLTAGE, "volt"), (CURRENT, "curr")):
         if word in name.lower():
@@ -171,16 +191,16 @@ def _name(header: str) -> str:
 
 
 def _below_each_other(
-    path: str | Path, pair: _Pair, options: TableOptions
+    unnamed: str, read: Reader, pair: _Pair, options: TableOptions
 ) -> tuple[Table, Iterator[pd.DataFrame]]:
     if pair.voltage:
         places = {"voltage": pair.voltage, "current": pair.current}
         options = options.model_copy(update={"columns": options.columns | places})
     wanted = [replace(column, required=True) for column in (VOLTAGE, CURRENT)]
-    table = read_table(path, [MODULE_ID, *wanted, DATE, *CONDITIONS], options)
+    table = read([MODULE_ID, *wanted, DATE, *CONDITIONS, *COUNTS], options)
     frame = table.frame.replace([np.inf, -np.inf, ""], np.nan)
     # A name may stand only in the first row of its curve.
-    names = frame.reindex(columns=["id"])["id"].astype(object).ffill().fillna(Path(path).stem)
+    names = frame.reindex(columns=["id"])["id"].astype(object).ffill().fillna(unnamed)
     frame = frame.assign(id=names).dropna(subset=["voltage", "current"])
 
     def curves() -> Iterator[pd.DataFrame]:
@@ -196,14 +216,14 @@ def _below_each_other(
 
 
 def _side_by_side(
-    path: str | Path, pairs: list[_Pair], options: TableOptions
+    read: Reader, pairs: list[_Pair], options: TableOptions
 ) -> tuple[Table, Iterator[pd.DataFrame]]:
     kinds = {pair.voltage: VOLTAGE for pair in pairs} | {pair.current: CURRENT for pair in pairs}
     columns = {place: replace(kind, name=place, aliases=()) for place, kind in kinds.items()}
     units = {p: options.units[kind.name] for p, kind in kinds.items() if kind.name in options.units}
     places = {place: place for place in kinds}
     named = options.model_copy(update={"columns": places, "units": units})
-    table = read_table(path, [*columns.values(), *CONDITIONS], named)
+    table = read([*columns.values(), *CONDITIONS], named)
     frame = table.frame.replace([np.inf, -np.inf], np.nan)
     shared = frame.reindex(columns=[column.name for column in CONDITIONS])
     curves = (
@@ -215,17 +235,3 @@ def _side_by_side(
         for number, pair in enumerate(pairs, 1)
     )
     return replace(table, understood=table.understood[:1]), (c for c in curves if len(c))
-
-
-def _conditions_above(preamble: tuple[str, ...]) -> dict[str, float]:
-    """A tracer notes the irradiance and the temperature above its curve, each on a line."""
-    found: dict[str, float] = {}
-    for line in preamble:
-        stated = re.match(r"([^,;:=\t]+)[,;:=\t\s\"]+(-?\d+(?:[.,]\d+)?)", line)
-        name = stated[1].lower() if stated else ""
-        if not stated or re.search(r"amb|air|coef|ref|stc|%", name):
-            continue
-        for word, column in (("irrad", "poa_global"), ("temp", "temp_module")):
-            if word in name:
-                found.setdefault(column, float(stated[2].replace(",", ".")))
-    return found

@@ -1,20 +1,25 @@
 """Reads a table of I-V results, with infrared temperatures where they were taken."""
 
+import re
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from simulator.errors import InputError, Problem
-from simulator.readers.iv_columns import CONDITIONS, DATE, ISC, MODULE_ID, PMAX_ALIASES, VOC
+from simulator.readers.iv_blocks import Block, read_blocks
+from simulator.readers.iv_labels import UNTRANSLATED, meaning_of, notes_in
+from simulator.readers.iv_columns import CONDITIONS, COUNTS, DATE, ISC, MODULE_ID, PMAX_ALIASES, VOC
 from simulator.readers.iv_curves import CURRENT, VOLTAGE, curve_columns, read_curves
 from simulator.readers.table.columns.headers import match
 from simulator.readers.table.columns.requests import Column
 from simulator.readers.table.notes import option, quote
-from simulator.readers.table.reader import Table, read_headers, read_table
+from simulator.readers.table.reader import Table, read_headers, read_rows, read_table
 from simulator.readers.text import refusal
 from simulator.scenario.schema.files import TableOptions
+from simulator.scenario.schema.flash_tests import SweepOptions
 
 
 def _prefixed(column: Column, *words: str) -> tuple[str, ...]:
@@ -30,7 +35,7 @@ _POINTS = (
     VOC,
 )
 _AS_MEASURED = tuple(
-    replace(column, aliases=(*column.aliases, *_prefixed(column, "measured", "meas", "raw", "iv")))
+    replace(column, aliases=(*column.aliases, *_prefixed(column, "measured", "meas", "raw", "iv", "opc")))
     for column in _POINTS
 )
 _AT_STC = tuple(
@@ -47,10 +52,11 @@ COLUMNS = (
     *_AT_STC,
     Column(
         "rated_power",
-        ("nameplate", "nominal power", "pnom", *_prefixed(_POINTS[0], "nameplate")),
+        ("nameplate", "nominal power", "pnom", *_prefixed(_POINTS[0], "nameplate", "nominal")),
         unit="W",
     ),
     *CONDITIONS,
+    *COUNTS,
     Column(
         "hottest",
         ("hottest spot", "hottest temperature", "hot spot temperature", "t max", "t hot"),
@@ -64,6 +70,8 @@ COLUMNS = (
     ),
     DATE,
 )
+_CIRCUMSTANCES = tuple(column.name for column in (*CONDITIONS, *COUNTS))
+_SAYS_STC = re.compile(r"(?i)(?<![a-z])(stc|flash\w*)(?![a-z])")
 
 
 @dataclass(frozen=True)
@@ -77,13 +85,22 @@ class IvTable:
     warnings: tuple[Problem, ...] = ()
     at_stc: bool = False
     """The headers say so, whatever conditions the sweeps were taken in."""
+    as_measured: bool = False
+    """They are raw curves, or the headers or the user say that they are not translated."""
 
 
 def read_iv_table(path: str | Path, options: TableOptions) -> IvTable:
-    table = _results_or_curves(path, options)
+    table, as_measured = _read(path, options)
     sweeps = table.frame.replace([np.inf, -np.inf, ""], np.nan).dropna(axis=1, how="all")
     understood = list(table.understood)
-    sweeps, at_stc = _stc_first(sweeps, options, understood)
+    stated = _stated(options)
+    if "temp_module" in stated:
+        sweeps = sweeps.drop(columns="temp_cell", errors="ignore")
+    sweeps, at_stc = _stc_first(sweeps.assign(**stated), options, understood)
+    if not at_stc and not any(column.name in sweeps for column in CONDITIONS):
+        titles = (Path(path).stem, *(line for line in table.preamble if not re.search(r"\d", line)))
+        as_measured = as_measured and not any(map(_SAYS_STC.search, titles))
+    as_measured = as_measured or "poa_global" in stated
     given = sweeps.reindex(columns=["power", "vmp", "imp"]).astype(float)
     sweeps["power"] = given["power"].fillna(given["vmp"] * given["imp"])
     if sweeps["power"].isna().all():
@@ -106,23 +123,143 @@ def read_iv_table(path: str | Path, options: TableOptions) -> IvTable:
         sweeps["id"] = by_line
     written = sweeps.pop("time") if "time" in sweeps else None
     if written is not None and sweeps["id"].duplicated().any():
-        sweeps = sweeps.assign(**_dates(path, written, table.headers["time"], options))
+        sweeps = sweeps.assign(**_dates(path, written, options))
     warnings = list(table.warnings)
     if "power_stc" in table.frame and table.frame["power_stc"].isna().all() and not at_stc:
         message = f"{quote(table.headers['power_stc'])} is empty, so the other power is used."
         warnings.append(Problem(message, "Check that it is at STC.", str(path)))
-    return IvTable(sweeps, str(path), tuple(understood), tuple(warnings), at_stc)
+    return IvTable(sweeps, str(path), tuple(understood), tuple(warnings), at_stc, as_measured)
 
 
-def _results_or_curves(path: str | Path, options: TableOptions) -> Table:
+def _stated(options: TableOptions) -> dict[str, float]:
+    """What the user says of the sweeps, which wins over the file."""
+    if not isinstance(options, SweepOptions):
+        return {}
+    given = {
+        "poa_global": options.irradiance_w_m2,
+        "temp_module": options.temp_module_c,
+        "modules_per_string": options.modules_per_string,
+        "strings": options.strings,
+    }
+    return {name: value for name, value in given.items() if value is not None}
+
+
+def _read(path: str | Path, options: TableOptions) -> tuple[Table, bool]:
+    """A row for each sweep, and whether the file shows that they are as measured."""
+    if blocks := [] if options.columns else read_blocks(path, options):
+        try:
+            return _from_blocks(path, blocks, options)
+        except InputError:
+            if len(blocks) > 1 or blocks[0].has_points:
+                raise
+    table, are_curves = _results_or_curves(path, options)
+    marks = [next((mark for mark in "\t;|," if mark in line), "\t") for line in table.preamble]
+    above = [(1, line.split(mark)) for line, mark in zip(table.preamble, marks, strict=True)]
+    table = _with_notes(path, table, Block(1, notes=list(notes_in(above))), options)
+    return table, are_curves or any(map(UNTRANSLATED.search, table.headers.values()))
+
+
+def _from_blocks(
+    path: str | Path, blocks: list[Block], options: TableOptions
+) -> tuple[Table, bool]:
+    tables = []
+    if listed := [block for block in blocks if not block.curve]:
+        tables.append(_noted(path, listed, options))
+    for block in (block for block in blocks if block.curve):
+        pairs = curve_columns(block.headers, options)
+        if not pairs:
+            message = "The columns of voltage and current do not pair up."
+            raise refusal(path, message, "Name them with `columns`.", block.curve[0][0])
+        read = partial(read_rows, str(path), block.headers, block.curve)
+        named = _with_short_headers(block.headers, options) if len(pairs) == 1 else options
+        table = read_curves(path, read, pairs, named)
+        if len(pairs) == 1 and "id" not in table.headers and ("id" in block.stated or blocks[1:]):
+            table = replace(table, frame=table.frame.assign(id=_name(block)))
+        tables.append(_with_notes(path, table, block, options))
+    understood = dict.fromkeys(line for table in tables for line in table.understood)
+    whole = replace(
+        tables[0],
+        frame=pd.concat([table.frame for table in tables]),
+        understood=(f"{len(blocks):,} test(s), each with its own labelled values.", *understood),
+        warnings=tuple(warning for table in tables for warning in table.warnings),
+    )
+    return whole, all(
+        block.curve or any(UNTRANSLATED.search(note.label) for note in block.notes)
+        for block in blocks
+    )
+
+
+def _name(block: Block) -> str:
+    if note := block.stated.get("id"):
+        return note.value
+    return f"{block.sheet}, line {block.line}" if block.sheet else f"line {block.line}"
+
+
+def _noted(path: str | Path, blocks: list[Block], options: TableOptions) -> Table:
+    """The blocks' values, read as the rows of a table."""
+    records, labels = [], {}
+    for block in blocks:
+        record = {"id": _name(block)}
+        for name, note in block.stated.items():
+            record[f"{name} [{note.meaning.unit}]" if note.meaning.unit else name] = note.value
+            labels[name] = note.label
+        records.append(record)
+    headers = list(dict.fromkeys(header for record in records for header in record))
+    rows = [
+        (block.line, [record.get(header, "") for header in headers])
+        for block, record in zip(blocks, records, strict=True)
+    ]
+    units = {name: unit for name, unit in options.units.items() if name in labels}
+    plain = TableOptions(decimal=options.decimal, units=units)
+    table = read_rows(str(path), headers, rows, COLUMNS, plain)
+    told = tuple(f"{name}: {quote(label)}." for name, label in labels.items())
+    return replace(table, headers=table.headers | labels, understood=told)
+
+
+def _with_notes(path: str | Path, table: Table, block: Block, options: TableOptions) -> Table:
+    """What is noted above a table holds for each of its rows, unless it has a column for it."""
+    known = set(table.frame.dropna(axis=1, how="all"))
+    known |= {"temp_cell"} if "temp_module" in known else set()
+    wanted = {*_CIRCUMSTANCES, *(["time"] if block.curve else [])} - known
+    notes = [note for note in block.notes if note.meaning.name in wanted]
+    if not notes:
+        return table
+    noted = _noted(path, [replace(block, notes=notes)], options)
+    values = noted.frame.drop(columns="id").iloc[0].to_dict()
+    understood = (*table.understood, *noted.understood)
+    return replace(table, frame=table.frame.assign(**values), understood=understood)
+
+
+def _with_short_headers(headers: list[str], options: TableOptions) -> TableOptions:
+    """Beside I-V results, even `E` and `Tc` name the conditions."""
+    found = {c.name for c in COLUMNS if any(match(h, c) for h in headers)} | {*options.columns}
+    found |= {"temp_module"} if "temp_cell" in found else set()
+    free = [
+        (meaning.rank, index, meaning.name)
+        for index, header in enumerate(headers)
+        if (meaning := meaning_of(header))
+        and header != "t"
+        and header not in options.columns.values()
+        and not any(match(header, column) for column in COLUMNS)
+    ]
+    short = {
+        name: f"column {index + 1}" if headers.count(headers[index]) > 1 else headers[index]
+        for _, index, name in sorted(free, reverse=True)
+        if name in _CIRCUMSTANCES and name not in found
+    }
+    return options.model_copy(update={"columns": short | options.columns})
+
+
+def _results_or_curves(path: str | Path, options: TableOptions) -> tuple[Table, bool]:
     headers = read_headers(path, (*COLUMNS, VOLTAGE, CURRENT), options)
     named = {c.name for c in COLUMNS if any(match(h, c) for h in headers)} | {*options.columns}
     has_points = any(name.removesuffix("_stc") in ("isc", "voc", "imp", "vmp") for name in named)
     is_asked = {VOLTAGE.name, CURRENT.name} & options.columns.keys()
     pairs = curve_columns(headers, options) if is_asked or not has_points else []
+    options = options if pairs[1:] else _with_short_headers(headers, options)
     if pairs:
         try:
-            return read_curves(path, pairs, options)
+            return read_curves(path, partial(read_table, path), pairs, options), True
         except InputError:
             # Beside a power, they may be each module's own at its maximum.
             if is_asked or not named & {"power", "power_stc"}:
@@ -130,8 +267,8 @@ def _results_or_curves(path: str | Path, options: TableOptions) -> Table:
             table = read_table(path, COLUMNS, options)
             if "id" not in table.frame or table.frame["id"].duplicated().mean() > 0.8:
                 raise
-            return table
-    return read_table(path, COLUMNS, options)
+            return table, False
+    return read_table(path, COLUMNS, options), False
 
 
 def _stc_first(
@@ -160,18 +297,24 @@ def _stc_first(
 
 
 def _dates(
-    path: str | Path, written: pd.Series, header: str, options: TableOptions
+    path: str | Path, written: pd.Series, options: TableOptions
 ) -> dict[str, pd.Series]:
     """Read only where they can matter, so that a clock's time or a remark is never refused."""
     text = written.dropna().astype(str)
     if text.str.fullmatch(r"(19|20)\d\d").all():
         return {"time": pd.to_datetime(written, format="%Y")}
-    chosen = {"columns": {"time": options.columns.get("time", header)}, "units": {}}
+    lines = {cell: int(line) for line, cell in zip(text.index, text, strict=True)}
+    # Tests in different sheets may share a line.
+    numbers = lines.values() if len({*lines.values()}) == len(lines) else range(1, len(lines) + 1)
+    rows = [(number, [cell]) for number, cell in zip(numbers, lines, strict=True)]
+    plain = TableOptions(date_order=options.date_order, time_zone=options.time_zone)
     try:
-        table = read_table(path, [replace(DATE, kind="time")], options.model_copy(update=chosen))
+        table = read_rows(str(path), ["time"], sorted(rows), [replace(DATE, kind="time")], plain)
     except InputError:
         years = text.str.extract(r"(?<!\d)((?:19|20)\d\d)(?!\d)|^\d+[./-]\d+[./-](\d\d)\b")
         if years.nunique().max() > 1:
             raise
         return {}
-    return {"time": pd.to_datetime(table.frame["time"], utc=True).reindex(written.index)}
+    times = pd.to_datetime(table.frame["time"], utc=True)
+    in_order = times.reindex(written.map({cell: number for number, (cell,) in rows}))
+    return {"time": in_order.set_axis(written.index)}

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from simulator.conventions import counted
-from simulator.field.iv import IvSurvey
+from simulator.field.iv import STC_ASSUMED, IvSurvey
 from simulator.field.iv_sweeps import HOT_SPOT_LIMITS_K
 from simulator.report.document import (
     Axis,
@@ -38,7 +38,7 @@ def iv_document(survey: IvSurvey) -> Document:
         f"I-V survey: {Path(survey.file or 'modules').name}",
         subtitle=f"{counted(count, 'module')} rated {survey.rating.power_w:g} W, "
         f"{survey.options.age_years:g} years old",
-        findings=list(_findings(survey)),
+        findings=[*_findings(survey), *[STC_ASSUMED] * survey.stc_is_assumed],
         safety=[f"Hot spots over {STRONG_K} K can burn the backsheet. Inspect {_ids(list(hot))}."]
         if strong
         else [],

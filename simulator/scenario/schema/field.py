@@ -8,6 +8,7 @@ from simulator.scenario.base import Count, Number, Percent, Positive, PositiveCo
 from simulator.scenario.schema.ageing import Warranty
 from simulator.scenario.schema.arrays import Datasheet
 from simulator.scenario.schema.files import TableOptions
+from simulator.scenario.schema.flash_tests import SweepOptions
 
 
 class MeasurementOptions(TableOptions):
@@ -60,7 +61,7 @@ class MonitoringOptions(MeasurementOptions):
     """Seeds the bootstrap."""
 
 
-class IvOptions(MeasurementOptions):
+class IvOptions(SweepOptions, MeasurementOptions):
     """The rating and age that I-V and infrared results are held against."""
 
     age_years: Annotated[Positive, Field(le=100)]
@@ -72,7 +73,7 @@ class IvOptions(MeasurementOptions):
     rated_voc_v: Positive | None = None
     """Nameplate open-circuit voltage, for its rate and the fill factor's."""
     conditions: Literal["stc", "field"] | None = None
-    """Whether the values are at STC or as measured. Needed if the file gives other conditions."""
+    """Whether the values are at STC or as measured. Needed if the file leaves it open."""
     tolerance_pct: Annotated[Percent, Field(ge=0, le=25)] = 10
     """How far the modules may have been from their nameplate when new."""
     acceptable_rate_pct_per_year: Annotated[Percent, Field(gt=0, le=20)] = 1

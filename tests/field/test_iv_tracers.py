@@ -1,0 +1,183 @@
+import numpy as np
+import openpyxl
+import pytest
+from pvlib import pvsystem
+
+from simulator.api.field import iv
+from simulator.errors import InputError
+
+# The CEC's parameters of a Canadian Solar CS6P-250P.
+CEC = (0.003459, 1.488217, 8.882007, 1.216203e-10, 237.464966, 0.321434, 11.442953)
+KEYS = ("i_sc", "i_mp", "v_mp", "v_oc")
+NEW_W = 249.83
+OUTDOORS = [(880, 47), (910, 50), (860, 45), (940, 52)]
+
+
+def diode(sun, temp):
+    return pvsystem.calcparams_cec(sun, temp, *CEC)
+
+
+def points(sun, temp):
+    return pvsystem.singlediode(*diode(sun, temp))
+
+
+def curve(sun=850, temp=48, modules=1, strings=1, count=40):
+    volts = np.linspace(0, points(sun, temp)["v_oc"], count)
+    amps = pvsystem.i_from_v(volts, *diode(sun, temp))
+    return [[f"{v * modules:.2f}", f"{i * strings:.4f}"] for v, i in zip(volts, amps, strict=True)]
+
+
+def pva(name="Inverter1-String1", sun=850, modules=20, strings=1):
+    return [
+        ["Array Location", name],
+        ["Measurement Date", "6/14/2024"],
+        ["", "MEASUREMENTS", "MODEL PREDICTIONS"],
+        ["Pmax", "3849.07", "4000.5"],
+        ["Voc", "681.16", "690.5"],
+        ["Irradiance (W/m^2)", "990"],
+        ["Temperature Thermocouple 1 (Deg C)", "30"],
+        ["Temperature Thermocouple 2 (Deg C)", "=NA()"],
+        ["Irradiance used in model (W/m^2)", str(sun)],
+        ["Cell Temperature used in model (Deg C)", "48"],
+        ["# of Modules in String", str(modules)],
+        ["# of Strings in Parallel", str(strings)],
+        ["IV Measurements:"],
+        ["VOLTS", "AMPS"],
+        *curve(sun, 48, modules, strings),
+    ]
+
+
+def ht(powers=("249.0", "250.5", "251.0"), modules=1):
+    return [
+        row
+        for number, power in enumerate(powers, 1)
+        for row in (
+            ["Maker", "Acme", "Number of modules", str(modules), "Test number", str(number)],
+            ["Model", "A-250", "Irradiance [W/m²]", "880", "Temperature [°C]", "47"],
+            ["Pmax@Nominal [W]", "250", "Pmax@OPC [W]", "200", "Pmax@STC [W]", power, "Ok"],
+        )
+    ]
+
+
+def text(rows, separator=","):
+    return "".join(separator.join(row) + "\n" for row in rows)
+
+
+VARIANTS = {
+    "commas": text,
+    "tabs and capitals": lambda rows: text(rows, "\t").upper(),
+    "decimal commas": lambda rows: text(rows, ";").replace(".", ",").lower(),
+    "a title and empty rows": lambda rows: "Roof survey\n" + text(rows).replace("\n", "\n\n"),
+    "padded": lambda rows: text([row + [""] * (8 - len(row)) for row in rows]),
+}
+
+
+@pytest.fixture
+def survey(tmp_path):
+    def run(content, **options):
+        path = tmp_path / "sweeps.csv"
+        path.write_text(content, encoding="utf-8")
+        given = {"rated_power_w": 250, "age_years": 5, "power_pct_per_k": -0.424}
+        return iv(path, **given | options).modules
+
+    return run
+
+
+@pytest.mark.parametrize(("sun", "temp"), [(700, 25), (700, 55), (1100, 60)])
+def test_a_new_module_comes_back_as_new(survey, sun, temp):
+    row = [f"{points(sun, temp)[key]:.4f}" for key in KEYS]
+    rows = [["Isc", "Imp", "Vmp", "Voc", "G", "Tc"], [*row, str(sun), str(temp)]]
+    found = survey(text(rows), conditions="field", isc_pct_per_k=0.035, voc_pct_per_k=-0.337)
+    values = found[["power_w", "isc_a", "voc_v"]].iloc[0].tolist()
+    assert values == pytest.approx([NEW_W, 8.87, 37.2], rel=0.006)
+
+
+@pytest.mark.parametrize("count", [10, 13, 20, 37, 60])
+def test_the_peak_of_a_coarse_curve_is_fitted(survey, count):
+    found = survey(text([["V", "I"], *curve(1000, 25, count=count)]))
+    assert found["power_w"].tolist() == pytest.approx([NEW_W], rel=0.005)
+
+
+def test_a_curve_with_no_conditions_asks_for_them(survey):
+    content = text([["Volts", "Amps"], *curve()])
+    with pytest.raises(InputError, match="--irradiance-w-m2") as error:
+        survey(content)
+    assert {choice.value for choice in error.value.problems[0].choices} == {"stc", "field"}
+    found = survey(content, irradiance_w_m2=850, temp_module_c=45.5)
+    assert found["power_w"].tolist() == pytest.approx([NEW_W], rel=0.01)
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+@pytest.mark.parametrize(
+    "above",
+    [
+        [["Pmax", "Imax", "E0_pyr", "cell_temperature"], ["192.45", "7.60", "850.0", "48.0"]],
+        [["# Irradiance: 850 W/m2"], ["# Ambient temperature: 20 °C"], ["# Tcell = 48"]],
+        [["Irradiance", "0.85", "kW/m2"], ["Module temp (°F)", "113.8"]],
+        [["Measured at 850 W/m² and 45.5 °C"]],
+    ],
+)
+def test_conditions_above_a_curve_translate_it(survey, above, variant):
+    found = survey(VARIANTS[variant]([*above, ["U_raw[V]", "I_raw[A]"], *curve()]))
+    assert found["power_w"].tolist() == pytest.approx([NEW_W], rel=0.01)
+
+
+def test_currents_that_follow_the_sun_are_translated_and_others_asked_about(survey):
+    def table(conditions):
+        rows = [
+            [*(f"{points(*taken)[key]:.2f}" for key in KEYS), *map(str, noted)]
+            for taken, noted in zip(conditions, OUTDOORS, strict=True)
+        ]
+        return text([["Isc", "Imp", "Vmp", "Voc", "E", "Tc"], *rows])
+
+    assert survey(table(OUTDOORS))["power_w"].tolist() == pytest.approx([NEW_W] * 4, rel=0.01)
+    with pytest.raises(InputError, match="may not be at STC"):
+        survey(table([(1000, 25)] * 4))
+
+
+def test_conditions_above_a_table_of_results_are_not_passed_over(survey):
+    with pytest.raises(InputError, match="irradiance is 850"):
+        survey("Irradiance,850\nTemperature,48\n\nModule,Pmax\nE,192\nG,193\n")
+
+
+def test_a_nameplate_above_a_table_is_no_test(survey):
+    found = survey("Pmax,250\n\nModule,Pmax\nE,240\nG,241\nT,242\n")
+    assert found["power_w"].tolist() == [240, 241, 242]
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_strings_are_divided_by_their_modules(survey, variant):
+    found = survey(VARIANTS[variant](pva("1-1") + pva("1-2", 760, 18, 2)))
+    assert list(found.index) == ["1-1", "1-2"]
+    assert found["power_w"].tolist() == pytest.approx([NEW_W] * 2, rel=0.01)
+    assert found["isc_a"].tolist() == pytest.approx([8.87] * 2, rel=0.01)
+
+
+def test_a_string_of_unknown_length_asks_for_it(survey):
+    content = "String,Pmax STC\nS1,4800\nS2,4700\n"
+    with pytest.raises(InputError, match="--modules-per-string") as error:
+        survey(content)
+    assert 20 in [choice.value for choice in error.value.problems[0].choices]
+    assert survey(content, modules_per_string=20)["power_w"].tolist() == [240, 235]
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_each_block_is_a_test(survey, variant):
+    assert survey(VARIANTS[variant](ht()))["power_w"].tolist() == [249, 250.5, 251]
+
+
+@pytest.mark.parametrize("power", ["240", "4800"])
+def test_a_string_that_the_tracer_has_divided_is_not_divided_again(survey, power):
+    assert survey(text(ht([power], modules=20)))["power_w"].tolist() == [240]
+
+
+def test_tests_that_come_in_several_sheets_count_once(tmp_path):
+    book = openpyxl.Workbook()
+    for name, rows in (("short", [r for r in ht() if r[0] != "Model"]), ("full", ht())):
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(tmp_path / "tests.xlsx")
+    result = iv(tmp_path / "tests.xlsx", rated_power_w=250, age_years=5)
+    assert result.modules["power_w"].tolist() == [249, 250.5, 251]
+    assert not result.warnings
