@@ -8,7 +8,16 @@ import numpy as np
 import pandas as pd
 
 from simulator.errors import Choice, InputError, Problem
-from simulator.field.iv_translation import CONDITIONS_REMEDY, TRANSLATABLE_C, TRANSLATABLE_W_M2, can_translate, conditions_question, has_conditions, needs_translation, translate, without_conditions
+from simulator.field.iv_translation import (
+    CONDITIONS_REMEDY,
+    TRANSLATABLE_C,
+    TRANSLATABLE_W_M2,
+    can_translate,
+    conditions_question,
+    needs_translation,
+    translate,
+    without_conditions,
+)
 from simulator.field.normalise import Coefficients, cell_temperature
 from simulator.readers.iv_table import IvTable
 from simulator.readers.table.notes import option
@@ -72,7 +81,7 @@ def _at_stc(
     sweeps = sweeps.assign(difference=_temperature_difference(sweeps, warnings))
     hot = sweeps["id"][sweeps["difference"] > HOT_SPOT_LIMITS_K[1]]
     question = None if conditions else conditions_question(sweeps)
-    is_unstated = conditions is None and not has_conditions(sweeps)
+    is_unstated = conditions is None and not can_translate(sweeps)
     if conditions == "field" or (conditions is None and needs_translation(table, sweeps)):
         sweeps = _translated(sweeps, coefficients, warnings)
     sweeps = _leave_out(sweeps, sweeps["power"].isna(), "no power is given", warnings)
@@ -127,7 +136,8 @@ def _require_one_rating(sweeps: pd.DataFrame, rated_w: float) -> None:
         line = int(other.idxmax())
         raise InputError(
             Problem(
-                f"This module is rated {sweeps['rated_power'][other].iloc[0]:g} W, not {rated_w:g} W.",
+                f"This module is rated {sweeps['rated_power'][other].iloc[0]:g} W, not "
+                f"{rated_w:g} W.",
                 "Give the modules of one rating at a time, and that rating.",
                 line=line,
             )
@@ -141,15 +151,21 @@ def _counts(sweeps: pd.DataFrame) -> pd.DataFrame:
 
 def _for_one_module(sweeps: pd.DataFrame, rated_w: float, warnings: list[Problem]) -> pd.DataFrame:
     """A string's values over its modules, unless the tracer has divided them already."""
-    in_series, strings = _counts(sweeps).to_numpy().T
+    counts = _counts(sweeps)
+    for name in counts:
+        left = sweeps["power"] / (counts["modules_per_string"] if name == "strings" else 1)
+        several = left[counts[name] > 1].dropna()
+        if several.empty or several.median() < HIGHEST_SHARE_OF_RATED * rated_w:
+            counts[name] = 1.0
+    in_series, strings = counts.to_numpy().T
     modules = in_series * strings
-    whole = sweeps["power"][modules > 1]
-    if whole.empty or whole.median() < HIGHEST_SHARE_OF_RATED * rated_w:
+    whole = int((modules > 1).sum())
+    if not whole:
         return sweeps
     sizes = " or ".join(f"{size:g}" for size in np.unique(modules[modules > 1]))
     warnings.append(
         Problem(
-            f"{len(whole):,} sweep(s) are of a string of {sizes} modules, and were divided by them.",
+            f"{whole:,} sweep(s) are of a string of {sizes} modules, and were divided by them.",
             "Each stands for its string's mean module, with the losses in cables and mismatch. "
             "Single modules differ more.",
         )
@@ -173,8 +189,8 @@ def _translated(
     sweeps = _leave_out(sweeps, ~usable, reason, warnings)
     warnings.append(
         Problem(
-            f"Values were translated to STC by IEC 60891, with {coefficients.power_pct_per_k:g} %/K in power "
-            f"({coefficients.source}); expect an error of a few percent of the power.",
+            f"Values were translated to STC by IEC 60891, with {coefficients.power_pct_per_k:g} "
+            f"%/K in power ({coefficients.source}); expect an error of a few percent of the power.",
         )
     )
     return translate(sweeps, coefficients)

@@ -87,8 +87,8 @@ def without_conditions(share_of_rated: float) -> Problem:
     """A sweep that gives no conditions is believed only if it agrees with the nameplate."""
     if abs(share_of_rated - 1) <= _NEAR_THE_NAMEPLATE:
         return Problem(
-            "No irradiance or temperature is given. The power agrees with the nameplate, so the "
-            "sweeps are taken to be at STC.",
+            "The irradiance or the temperature is not given. The power agrees with the nameplate, "
+            "so the sweeps are taken to be at STC.",
             f"If they were taken outdoors: {CONDITIONS_REMEDY}",
             choices=(_AS_STC, _AS_MEASURED),
         )

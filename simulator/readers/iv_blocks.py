@@ -81,7 +81,9 @@ def _is_over_number(rows: list[Row], at: int, index: int) -> bool:
 def _heads_results(rows: list[Row], at: int) -> bool:
     cells = rows[at][1]
     return not any(map(is_number, cells)) and any(
-        (meaning := meaning_of(cell)) and is_point(meaning.name) and _is_over_number(rows, at, index)
+        (meaning := meaning_of(cell))
+        and is_point(meaning.name)
+        and _is_over_number(rows, at, index)
         for index, cell in enumerate(cells)
     )
 

@@ -27,7 +27,7 @@ MODULE_ID = Column(
         *("serial", "serial number", "module serial", "module serial number", "serial no"),
         *("sn", "s n", "seriennummer", "barcode", "module id", "module number", "module no"),
         *("module", "module name", "panel", "panel id", "modul", "name", "sample", "position"),
-        *("sample id", "curve", "curve id", "string id", "string name", "string"),
+        *("sample id", "curve", "curve id"),
     ),
     kind="text",
     several="first",

@@ -10,9 +10,9 @@ import pandas as pd
 
 from simulator.errors import InputError, Problem
 from simulator.readers.iv_blocks import Block, read_blocks
-from simulator.readers.iv_labels import UNTRANSLATED, meaning_of, notes_in
 from simulator.readers.iv_columns import CONDITIONS, COUNTS, DATE, ISC, MODULE_ID, PMAX_ALIASES, VOC
 from simulator.readers.iv_curves import CURRENT, VOLTAGE, curve_columns, read_curves
+from simulator.readers.iv_labels import UNTRANSLATED, meaning_of, notes_in
 from simulator.readers.table.columns.headers import match
 from simulator.readers.table.columns.requests import Column
 from simulator.readers.table.notes import option, quote
@@ -35,7 +35,10 @@ _POINTS = (
     VOC,
 )
 _AS_MEASURED = tuple(
-    replace(column, aliases=(*column.aliases, *_prefixed(column, "measured", "meas", "raw", "iv", "opc")))
+    replace(
+        column,
+        aliases=(*column.aliases, *_prefixed(column, "measured", "meas", "raw", "iv", "opc")),
+    )
     for column in _POINTS
 )
 _AT_STC = tuple(
@@ -48,6 +51,7 @@ _AT_STC = tuple(
 )
 COLUMNS = (
     MODULE_ID,
+    Column("string", ("string id", "string name", "string no"), kind="text", several="first"),
     *_AS_MEASURED,
     *_AT_STC,
     Column(
@@ -113,6 +117,10 @@ def read_iv_table(path: str | Path, options: TableOptions) -> IvTable:
     if sweeps["power"].count() > given["power"].count():
         understood.append("Where no power is given, it is Vmp times Imp.")
 
+    # A string's name comes again where each row is one of its modules.
+    strings = sweeps.pop("string") if "string" in sweeps else None
+    if "id" not in sweeps and strings is not None and strings.is_unique:
+        sweeps["id"] = strings
     by_line = "line " + sweeps.index.astype(str).to_series(index=sweeps.index)
     if "id" in sweeps:
         sweeps["id"] = sweeps["id"].astype(object).fillna(by_line).astype(str)
@@ -296,9 +304,7 @@ def _stc_first(
     return sweeps.drop(columns=unused).rename(columns=stc), True
 
 
-def _dates(
-    path: str | Path, written: pd.Series, options: TableOptions
-) -> dict[str, pd.Series]:
+def _dates(path: str | Path, written: pd.Series, options: TableOptions) -> dict[str, pd.Series]:
     """Read only where they can matter, so that a clock's time or a remark is never refused."""
     text = written.dropna().astype(str)
     if text.str.fullmatch(r"(19|20)\d\d").all():

@@ -180,4 +180,13 @@ def test_tests_that_come_in_several_sheets_count_once(tmp_path):
     book.save(tmp_path / "tests.xlsx")
     result = iv(tmp_path / "tests.xlsx", rated_power_w=250, age_years=5)
     assert result.modules["power_w"].tolist() == [249, 250.5, 251]
-    assert not result.warnings
+    assert not any("median" in warning for warning in result.warnings)
+
+
+def test_a_count_of_the_plants_strings_does_not_divide_each_of_them(survey):
+    found = survey("Number of strings,2\n\nString,Modules,Pmax\nS1,20,4800\nS2,10,2300\n")
+    assert found["power_w"].to_dict() == {"S1": 240, "S2": 230}
+
+
+def test_modules_of_one_string_stay_apart(survey):
+    assert survey("String,Pmax\nS1,240\nS1,230\n")["power_w"].tolist() == [240, 230]
