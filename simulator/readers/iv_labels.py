@@ -63,6 +63,7 @@ _OF_ANOTHER = re.compile(
     r"|retro|ruck\w*|min|minimum|limit|threshold|delta|change|correction|sensor (id|serial|type))\b"
     r"|\b(max|maximum|back)\b.*\birr|\birr.*\b(max|maximum|back)\b|%"
 )
+_FLAT = re.compile(r"\b([gd]hi|dni|horiz\w*|diffus\w*|\d{3,})\b")
 _BRACKET = re.compile(r"[\[(]([^\])]*)[\])]")
 _IN_ONE_CELL = re.compile(r"([^:=]+?)\s*[:=]\s*(.+)|(\D+?)\s+(-?\d.*)")
 _IN_A_SENTENCE = {
@@ -110,6 +111,10 @@ def meaning_of(label: str) -> Meaning | None:
                 if re.fullmatch(wording, bare if usual else text):
                     role = _role(name, text)
                     return Meaning(rank, role, unit.name if unit else None) if role else None
+    # Whatever its sensor is called, nothing else is in W/m².
+    sun = next((unit for _, unit in readings if unit and unit.quantity == "irradiance"), None)
+    if sun and not is_number(label) and _role("poa_global", text) and not _FLAT.search(text):
+        return Meaning(_LAST_RANK, "poa_global", sun.name)
     return None
 
 

@@ -114,6 +114,7 @@ def test_a_curve_with_no_conditions_asks_for_them(survey):
         [["Pmax", "Imax", "E0_pyr", "cell_temperature"], ["192.45", "7.60", "850.0", "48.0"]],
         [["# Irradiance: 850 W/m2"], ["# Ambient temperature: 20 °C"], ["# Tcell = 48"]],
         [["Irradiance", "0.85", "kW/m2"], ["Module temp (°F)", "113.8"]],
+        [["Pyranometer (W/m2)", "850"], ["Temp. módulo", "45.5"]],
         [["Measured at 850 W/m² and 45.5 °C"]],
     ],
 )
@@ -190,3 +191,16 @@ def test_a_count_of_the_plants_strings_does_not_divide_each_of_them(survey):
 
 def test_modules_of_one_string_stay_apart(survey):
     assert survey("String,Pmax\nS1,240\nS1,230\n")["power_w"].tolist() == [240, 230]
+
+
+@pytest.mark.parametrize(
+    "dates", [("5/20/2016", "5/20/2024"), ("20-05-2016 11:40", "20-05-2024 11:40")]
+)
+def test_a_later_block_is_held_against_the_modules_first(survey, dates):
+    rows = [
+        row
+        for date, power in zip(dates, ("250", "230"), strict=True)
+        for row in (["Serial", "A"], ["Date", date], ["", "OPC", "STC"], ["Pmax", "190", power])
+    ]
+    found = survey(text(rows), age_years=8)
+    assert found["rate_pct_per_year"].tolist() == pytest.approx([1], abs=0.001)
