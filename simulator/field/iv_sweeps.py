@@ -270,7 +270,9 @@ def _leave_out(
     sweeps: pd.DataFrame, unwanted: pd.Series, reason: str, warnings: list[Problem]
 ) -> pd.DataFrame:
     if unwanted.all():
-        raise InputError(Problem(f"No row can be used: {reason}.", "Give a row for each module."))
+        raise InputError(
+            Problem(f"No row can be used: {reason}.", "Give a usable test of each module.")
+        )
     if unwanted.any():
         rows = (
             "This row was" if unwanted.sum() == 1 else f"{unwanted.sum():,} rows from here on were"

@@ -71,7 +71,11 @@ def _identity(block: Block) -> tuple[str, ...]:
 
 
 def _filled(sheet: Sheet) -> Iterator[Row]:
-    return (row for row in sheet.rows() if "".join(row[1]).strip())
+    for line, cells in sheet.rows():
+        # Spaces also part the words of a label, as in `Ambient temperature: 20`.
+        is_note = sheet.separator == " " and sum(map(is_number, cells)) == 1
+        if "".join(cells).strip():
+            yield line, [" ".join(cells)] if is_note and not is_number(cells[0]) else cells
 
 
 def _is_over_number(rows: list[Row], at: int, index: int) -> bool:

@@ -23,7 +23,7 @@ _COUNT = r"(number|no|nr|num|n|numero|nombre|anzahl|qty)( of| de| di| der)?"
 _MODULES = r"(modul(es?|os|i)|panels)"
 _STRINGS = r"(strings?|stringhe|strange|cadenas|chaines)"
 # Each quantity's unit and wordings, of which an earlier one is preferred.
-_WORDINGS = {
+_WORDINGS: dict[str, tuple[str, ...]] = {
     "power": ("W", r"p ?(max|mpp?|m)|max(imum)? power|power"),
     "vmp": ("V", r"[vu] ?(mpp?|pm|max)"),
     "imp": ("A", r"i ?(mpp?|pm|max)"),
@@ -42,24 +42,24 @@ _WORDINGS = {
         _HEAT,
     ),
     "modules_per_string": (
-        None,
+        "",
         rf"({_COUNT} |of )?{_MODULES} (in|per|pro|por|en|x) (series?|{_STRINGS})|string length",
         rf"{_COUNT} {_MODULES}|(of )?modules|module count|modulanzahl",
     ),
-    "strings": (None, rf"({_COUNT} |of )?{_STRINGS} in parallel\w*|{_COUNT} {_STRINGS}|strings"),
+    "strings": ("", rf"({_COUNT} |of )?{_STRINGS} in parallel\w*|{_COUNT} {_STRINGS}|strings"),
     "id": (
-        None,
+        "",
         r"(module )?serial( number| no)?|s ?n|seriennummer",
         r"array location|(module|string|sample|test) (id|name)|id",
         r"(test|measurement) (number|no)|numero d[ei] (prueba|prova|misura|medida)|string",
     ),
-    "time": (None, r"((test|measurement) )?date( and time| time)?|datum|fecha( y hora)?|data"),
+    "time": ("", r"((test|measurement) )?date( and time| time)?|datum|fecha( y hora)?|data"),
 }
 _AT_STC = re.compile(r"\b(at )?(stc|corrected|translated)\b")
 _RATED = re.compile(r"\b(nominal\w*|nom|rated|nameplate)\b")
 _MEASURED = re.compile(r"\b(at )?(opc|raw|meas|measured|measurements|avg|average|mean)\b|\b\d+\b")
 _OF_ANOTHER = re.compile(
-    r"\b(amb\w*|air|umgebung\w*|\w*[ck]oef\w*|ref|reference|noct|predict\w*|rear|trasera|poster\w+"
+    r"\b(amb\w*|air|umgebung\w*|\w*[ck]oef\w*|ref(erence)?(?! (cell|sensor|device))|noct|predict\w*|rear|trasera|poster\w+"
     r"|retro|ruck\w*|min|minimum|limit|threshold|delta|change|correction|sensor (id|serial|type))\b"
     r"|\b(max|maximum|back)\b.*\birr|\birr.*\b(max|maximum|back)\b|%"
 )

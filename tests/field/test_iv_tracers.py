@@ -114,7 +114,7 @@ def test_a_curve_with_no_conditions_asks_for_them(survey):
         [["Pmax", "Imax", "E0_pyr", "cell_temperature"], ["192.45", "7.60", "850.0", "48.0"]],
         [["# Irradiance: 850 W/m2"], ["# Ambient temperature: 20 °C"], ["# Tcell = 48"]],
         [["Irradiance", "0.85", "kW/m2"], ["Module temp (°F)", "113.8"]],
-        [["Pyranometer (W/m2)", "850"], ["Temp. módulo", "45.5"]],
+        [["Ref cell (W/m2)", "850"], ["Temp. módulo", "45.5"]],
         [["Measured at 850 W/m² and 45.5 °C"]],
     ],
 )
@@ -204,3 +204,9 @@ def test_a_later_block_is_held_against_the_modules_first(survey, dates):
     ]
     found = survey(text(rows), age_years=8)
     assert found["rate_pct_per_year"].tolist() == pytest.approx([1], abs=0.001)
+
+
+def test_spaces_do_not_cut_a_label_short(survey):
+    above = "Irradiance: 850 W/m2\nAmbient temperature: 20 C\nCell temperature: 48 C\n"
+    found = survey(above + text([["V", "I"], *curve()], " "))
+    assert found["power_w"].tolist() == pytest.approx([NEW_W], rel=0.01)
