@@ -59,7 +59,8 @@ _AT_STC = re.compile(r"\b(at )?(stc|corrected|translated)\b")
 _RATED = re.compile(r"\b(nominal\w*|nom|rated|nameplate)\b")
 _MEASURED = re.compile(r"\b(at )?(opc|raw|meas|measured|measurements|avg|average|mean)\b|\b\d+\b")
 _OF_ANOTHER = re.compile(
-    r"\b(amb\w*|air|umgebung\w*|\w*[ck]oef\w*|ref(erence)?(?! (cell|sensor|device))|noct|predict\w*|rear|trasera|poster\w+"
+    r"\b(amb\w*|air|umgebung\w*|\w*[ck]oef\w*|ref(erence)?(?! (cell|sensor|device))"
+    r"|noct|predict\w*|rear|trasera|poster\w+"
     r"|retro|ruck\w*|min|minimum|limit|threshold|delta|change|correction|sensor (id|serial|type))\b"
     r"|\b(max|maximum|back)\b.*\birr|\birr.*\b(max|maximum|back)\b|%"
 )
