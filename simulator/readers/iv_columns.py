@@ -19,6 +19,7 @@ IRRADIANCE = replace(
     ),
 )
 CONDITIONS = (IRRADIANCE, TEMP_MODULE, TEMP_CELL)
+COUNTS = (Column("modules_per_string", ("modules in series",)), Column("strings"))
 MODULE_ID = Column(
     "id",
     (
