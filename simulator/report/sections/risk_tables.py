@@ -311,10 +311,15 @@ class RiskTables:
         return replace(table, columns=columns, rows=rows, note=note)
 
     def _picked(self, title: str, wanted: dict[str, tuple[str, str]]) -> Table:
-        wanted = {heading: pick for heading, pick in wanted.items() if self._is_told(pick[0])}
-        columns = [
-            replace(self.columns[key], heading=h, released_as="") for h, (key, _) in wanted.items()
-        ]
+        columns, wanted = [], dict(wanted)
+        for heading, (key, _) in list(wanted.items()):
+            column = replace(self.columns[key], heading=heading, released_as="")
+            if self._is_told(key):
+                columns.append(column)
+            elif key.startswith("lcoe"):
+                columns.append(replace(column, show=Show.CSV))  # Programs read its column.
+            else:
+                del wanted[heading]
         rows = [
             [
                 case.name,

@@ -6,6 +6,8 @@ from simulator.errors import Key, Problem
 from simulator.scenario.checks.partly_read import PartlyRead
 from simulator.scenario.names import suggest
 from simulator.scenario.schema.ageing import MEASURED_RATES
+from simulator.scenario.schema.files import TableOptions
+from simulator.scenario.schema.flash_tests import SweepOptions
 from simulator.scenario.schema.measured import Ageing, Fit, Measurement
 
 
@@ -30,10 +32,22 @@ def _ageing(draft: PartlyRead, ageing: Ageing, place: Key) -> Iterator[Problem]:
         for key in sorted(ageing.model_fields_set & Measurement.model_fields.keys()):
             message = f"`{key}` is about a file of measurements, and there is none."
             yield Problem(message, "Add `file`, or remove this key.", key=(*place, key))
+    else:
+        yield from _sweeps(draft, ageing, place)
+
+
+def _sweeps(draft: PartlyRead, block: Measurement, place: Key) -> Iterator[Problem]:
+    if block.age_years is None and draft.sound(*place, "age_years"):
+        for key in sorted(SweepOptions.model_fields.keys() - TableOptions.model_fields.keys()):
+            if getattr(block, key) is not None:
+                message = f"`{key}` is for an I-V table, and this file is read as monitoring data."
+                yield Problem(message, "Add `age_years`, or remove this key.", key=(*place, key))
 
 
 def check_measured(draft: PartlyRead) -> Iterator[Problem]:
     measured = draft.scenario.measured
+    if measured:
+        yield from _sweeps(draft, measured, ("measured",))
     if measured and measured.fit and draft.sound("measured", "fit") and draft.sound("cases"):
         yield from _fit(draft, measured.fit)
 

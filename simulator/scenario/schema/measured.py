@@ -6,10 +6,11 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from simulator.scenario.base import Block, Number, Percent, Positive, Text
-from simulator.scenario.schema.files import TableFile, TableOptions
+from simulator.scenario.schema.files import TableFile
+from simulator.scenario.schema.flash_tests import SweepOptions
 
 
-class Measurement(TableOptions):
+class Measurement(SweepOptions):
     """How to read a file of measurements on modules like the first array's."""
 
     age_years: Annotated[Positive, Field(le=100)] | None = None
