@@ -8,10 +8,12 @@ import numpy as np
 
 from simulator.conventions import HOURS_PER_YEAR
 from simulator.errors import Problem
+from simulator.readers.table.columns.headers import name_words
 from simulator.readers.table.columns.requests import TIME, Column
-from simulator.readers.table.columns.units import CURRENCIES, parse_unit
-from simulator.readers.table.notes import Notes, option, quote
+from simulator.readers.table.columns.units import CURRENCIES, parse_unit, units_of
+from simulator.readers.table.notes import Notes, choices_of, option, quote
 from simulator.readers.table.reader import Table, read_table
+from simulator.readers.table.time.daylight_saving import EUROPEAN_OFFSETS
 from simulator.readers.table.time.year import HourlyYear, hourly_year
 from simulator.scenario.schema.files import TableOptions
 from simulator.vectors import Floats
@@ -51,6 +53,8 @@ LOAD = Column(
     "load",
     (
         *("demand", "consumption", "electric load", "site load", "electricity consumption"),
+        *("energy consumed", "power consumed", "consumed", "total consumption", "total load"),
+        *("home consumption", "house consumption", "home usage", "energy used", "gesamtverbrauch"),
         *("energy consumption", "usage", "last", "verbrauch", "consommation", "consumo"),
         *("forbruk", "verbruik", "power", "energy", "leistung", "forbrug", "forbrukning"),
         *("kulutus", "zuzycie"),
@@ -61,6 +65,11 @@ LOAD = Column(
 )
 CURRENCY = Column("currency", kind="text", several="first")
 _TIME = replace(TIME, required=False, any_header=True, one_row_each=True)
+_LOAD_UNITS = choices_of("units", ("W", "kW", "MW", "Wh", "kWh", "MWh"), LOAD.name)
+_OUTPUT_WORDS = {
+    *("export", "exported", "exports", "production", "produced", "generation", "generated"),
+    *("yield", "feed", "einspeisung", "erzeugung", "ertrag", "injection", "teruglevering"),
+}
 
 # No tariff in euros, dollars, pounds or francs averages this much for a kWh.
 _HIGHEST_PRICE_PER_KWH = 2.0
@@ -109,7 +118,9 @@ class HourlySeries:
             "Set `site.utc_offset_hours` to the legal winter time, or give the file's zone, as in "
             "`time_zone: Europe/Madrid`."
         )
-        return [Problem(message, remedy)]
+        near = self._offsets_near(guessed_offset_hours)
+        zones = {zone: f"UTC{h:+g} in winter" for zone, h in EUROPEAN_OFFSETS.items() if h in near}
+        return [Problem(message, remedy, choices=choices_of("time_zone", zones))]
 
     def _own_offset(self, site_h: float) -> float:
         if self.utc_offset_hours is not None:
@@ -136,16 +147,26 @@ def check_prices(table: Table, values: Floats, notes: Notes) -> str | None:
     currency = _currency_column(table, notes) or (unit.currency if unit else None)
     per_kwh, per_mwh = (option("units", name, PRICE.name) for name in ("per_kWh", "per_MWh"))
     remedy = f"Set {per_kwh}, {per_mwh} or cents/kWh."
+    choices = choices_of("units", units_of(parse_unit("per_kWh")), PRICE.name)
     is_high = np.abs(values).mean() > _HIGHEST_PRICE_PER_KWH
     if unit is None and is_high:
         raise notes.refusal(
             f"{header} has no unit: its mean of {mean:.4g} may be per kWh, per MWh or in cents.",
             remedy,
+            choices=choices,
         )
     if unit is None:
-        notes.warn(f"{header} has no unit; with a mean of {mean:.3g} it is read per kWh.", remedy)
+        notes.warn(
+            f"{header} has no unit; with a mean of {mean:.3g} it is read per kWh.",
+            remedy,
+            choices=choices,
+        )
     elif is_high and currency in _LARGE_UNIT_CURRENCIES:
-        notes.warn(f"The mean price, {mean:.4g} {currency} per kWh, is implausibly high.", remedy)
+        notes.warn(
+            f"The mean price, {mean:.4g} {currency} per kWh, is implausibly high.",
+            remedy,
+            choices=choices,
+        )
     notes.tell(f"The mean is {mean:.4g} {f'{currency} ' if currency else ''}per kWh.")
     return currency
 
@@ -159,9 +180,22 @@ def read_load(path: str | Path, options: TableOptions | None = None) -> HourlySe
         remedy = f"Set {option('units', 'kW', LOAD.name)}, or W, MW, or kWh for each step."
         # A bare column of hours is the form in which SAM and REopt take load, always in kW.
         if table.has_header or len(table.frame) > HOURS_PER_YEAR + 24:
-            raise notes.refusal(f"{header} has no unit: it may be W, kW, or kWh a step.", remedy)
+            raise notes.refusal(
+                f"{header} has no unit: it may be W, kW, or kWh a step.",
+                remedy,
+                choices=_LOAD_UNITS,
+            )
         notes.warn(
-            f"The load has no unit, and is read as kW: {values.sum():,.0f} kWh a year.", remedy
+            f"The load has no unit, and is read as kW: {values.sum():,.0f} kWh a year.",
+            remedy,
+            choices=_LOAD_UNITS,
+        )
+    label = table.headers[LOAD.name]
+    if _OUTPUT_WORDS & {*name_words(label)} and not (options and LOAD.name in options.columns):
+        notes.warn(
+            f"{header} is read as the load, though it is named as energy that is made or sent out.",
+            f"If it is the site's demand, confirm it with {option('columns', label, LOAD.name)}.",
+            choices=choices_of("columns", [label], LOAD.name),
         )
     negative = table.frame[LOAD.name] < 0
     if negative.any():

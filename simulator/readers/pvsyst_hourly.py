@@ -12,7 +12,7 @@ from simulator.conventions import HOURS_PER_YEAR
 from simulator.errors import Problem
 from simulator.readers.gaps import MAX_GAP_H
 from simulator.readers.table.columns.requests import POA_GLOBAL, TEMP_AIR, TIME, WIND_SPEED, Column
-from simulator.readers.table.notes import MAX_BAD_SHARE, Notes, option, quote
+from simulator.readers.table.notes import MAX_BAD_SHARE, Notes, choices_of, option, quote
 from simulator.readers.table.reader import Table, read_table
 from simulator.readers.table.time.year import HourlyYear, hourly_year
 from simulator.readers.table.time.zones import parse_zone, standard_time
@@ -110,6 +110,7 @@ def _check_energy_units(table: Table, notes: Notes) -> None:
             raise notes.refusal(
                 f"{quote(table.headers[name])} has no unit, and PVsyst writes it in W or in kW.",
                 f"Keep the export's row of units, or set {option('units', 'kW', name)}.",
+                choices=choices_of("units", ("W", "kW"), name),
             )
 
 

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from simulator.errors import Choice, InputError, Problem
@@ -73,6 +73,15 @@ def option(key: str, value: str, quantity: str | None = None) -> str:
     if quantity:
         return f"`{key}: {{{quantity}: {written}}}` (--{key[:-1]} {quantity}={written})"
     return f"`{key}: {written}` (--{key.replace('_', '-')} {written})"
+
+
+def choices_of(
+    key: str, values: Iterable[str] | Mapping[str, str], quantity: str | None = None
+) -> tuple[Choice, ...]:
+    """An `option`'s values for a form to offer. A mapping gives each value its label."""
+    labels = values if isinstance(values, Mapping) else {value: value for value in values}
+    place = (key, quantity) if quantity else (key,)
+    return tuple(Choice(label, place, value) for value, label in labels.items())
 
 
 def without_flags(text: str) -> str:

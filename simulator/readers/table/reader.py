@@ -27,13 +27,16 @@ from simulator.readers.table.columns.quantities import (
     mean_of,
 )
 from simulator.readers.table.columns.requests import Column
-from simulator.readers.table.columns.source import Source
+from simulator.readers.table.columns.source import Source, column_choices
 from simulator.readers.table.columns.stated_units import add_row_units, stated_unit, unit_column
-from simulator.readers.table.notes import Notes, option, quote
+from simulator.readers.table.notes import Notes, choices_of, option, quote
 from simulator.readers.table.time.column import ClockEvidence, read_times
 from simulator.readers.table.time.moment import Moment
 from simulator.readers.text import decode, read_bytes
 from simulator.scenario.schema.files import TableOptions
+
+_DOTTED_DATE = re.compile(r"\s*\d+\. ?\d\d?\. ?\d")
+_CODE_PAGES = {"cp1252": "Western European", "cp1250": "Central European", "cp1251": "Cyrillic"}
 
 
 @dataclass(frozen=True)
@@ -155,7 +158,9 @@ def _read(
     units: dict[str, str | None] = dict.fromkeys(headers)
     for column, sensors in numbers.items():
         rates = [as_rate(column, s, clock, notes) for s in sensors]
-        measured = mean_of(column, rates, notes)
+        measured = mean_of(
+            column, rates, column_choices(layout, column, sources[column].indexes), notes
+        )
         found[column.name] = measured.values
         units[column.name] = measured.unit.name if measured.unit else None
 
@@ -223,13 +228,16 @@ def _read_numbers(
         for index, cell in enumerate(cells)
         if index not in wanted.cells
     )
+    has_dotted_dates = any(map(_DOTTED_DATE.match, layout.sample[0][1]))
     measured: dict[Column, list[Measured]] = {}
     for column, index, numbers in examined:
         beside = unit_column(column, index, layout)
         if beside is not None and column.name not in options.units and not numbers.units:
             add_row_units(column, numbers, layout.unique_label(beside), wanted.cells[beside], notes)
         unit = stated_unit(column, index, layout, options.units.get(column.name), notes)
-        values = numbers.read(options.decimal, marks, layout.sheet.separator, notes)
+        values = numbers.read(
+            options.decimal, marks, layout.sheet.separator, notes, has_dotted_dates
+        )
         measured.setdefault(column, []).append(in_wanted_unit(column, numbers, values, unit, notes))
     return measured
 
@@ -250,6 +258,7 @@ def _warn_of_code_page(text: list[str], wanted: WantedCells, notes: Notes) -> No
             f"The file does not say its encoding; as cp1252 it has {quote(text[row])}.",
             f"If that is garbled, set the right one, as in {option('encoding', 'cp1250')}.",
             int(wanted.lines[row]),
+            choices_of("encoding", _CODE_PAGES),
         )
 
 

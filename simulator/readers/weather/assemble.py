@@ -13,7 +13,7 @@ from simulator.readers.weather.components import (
     valid_values,
 )
 from simulator.readers.weather.gaps import fill_gaps
-from simulator.readers.weather.grid import Grid, lay_on_grid, time_step_s
+from simulator.readers.weather.grid import Grid, lay_on_grid, on_one_step, time_step_s
 from simulator.readers.weather.place import locate
 from simulator.readers.weather.plausibility import (
     check_against_sun,
@@ -38,6 +38,7 @@ LEAST_DAYS = 120
 def assemble(reading: Reading, site: Site | None, file: str) -> Weather:
     """`file` names the source in messages."""
     notes = Notes(file, list(reading.understood), list(reading.warnings))
+    reading = on_one_step(reading, notes)
     step_s = time_step_s(reading.frame["time"], LEAST_DAYS, notes)
     frame = _usable_irradiance(reading, reading.place or site, notes)
     place, local_h, moments, clock_error_h = locate(reading, frame, step_s, site, notes)

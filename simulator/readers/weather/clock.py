@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from simulator.errors import InputError
-from simulator.readers.table.notes import Notes
+from simulator.readers.table.notes import Notes, choices_of
 from simulator.readers.table.time.daylight_saving import fitting_clocks
 from simulator.readers.table.time.zones import localise, standard_time
 from simulator.readers.weather.clock_fit import ClockFit, fit_clock, wrapped
@@ -56,12 +56,18 @@ def settle_clock(
             "Daylight comes an hour later in summer than in winter, as on a clock with summer time."
         )
         remedy = f"If it has that, name its zone, as in `time_zone: {_summer_zone(place, zone_h)}`"
+        zones = choices_of("time_zone", (_summer_zone(place, zone_h), zone_name(zone_h)))
         if zone_is_open:
             raise notes.refusal(
                 f"{seen} But the stamps name no zone, and do not show when it changes.",
                 f"{remedy} under `weather:`. If not, set `time_zone: {zone_name(zone_h)}`.",
+                choices=zones,
             )
-        notes.warn(f"{seen} The stamps are used as they stand.", f"{remedy} under `weather:`.")
+        notes.warn(
+            f"{seen} The stamps are used as they stand.",
+            f"{remedy} under `weather:`.",
+            choices=zones[:1],
+        )
     zone_shift_h, shift_h = _explain(fit, reading, zone_is_open, step_h, zone_h)
     if zone_shift_h and not fit.summer_time:
         zone = zone_name(_ordinary(zone_h - zone_shift_h))
@@ -70,6 +76,7 @@ def settle_clock(
             f"{zone_name(zone_h)}, so they are read as that.",
             f"Confirm it with `time_zone: {zone}` under `weather:`, or check "
             "`site.longitude_deg` (east is positive) and `site.utc_offset_hours`.",
+            choices=choices_of("time_zone", (zone, zone_name(zone_h))),
         )
     left_h = wrapped(fit.shift_h - zone_shift_h - shift_h)
     if abs(left_h) > fit.tolerance_h and not fit.summer_time:

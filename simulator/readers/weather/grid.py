@@ -1,19 +1,23 @@
 """Records in any order, of any years, laid on an even grid of whole hours."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from simulator.conventions import HOURS_PER_YEAR
-from simulator.readers.table.notes import Notes
-from simulator.readers.weather.reading import HOURLY_REMEDY
+from simulator.readers.table.notes import Notes, choices_of
+from simulator.readers.table.time.moment import MOMENTS, moment_by_span
+from simulator.readers.table.time.steps import steady_steps_min
+from simulator.readers.weather.reading import HOURLY_REMEDY, Reading
 from simulator.readers.weather.year import DAY_S, TYPICAL_YEAR, YEAR_S, to_seconds
 from simulator.vectors import Ints
 
 MAX_SPAN_YEARS = 100
 SLOTS_S = (300, 360, 600, 720, 900, 1200, 1800, 3600)
 """The steps that divide an hour. Finer records are averaged into the first."""
+_LEAST_STRETCH_MIN = 7 * 24 * 60
+"""A step that lasts less than this in all is filled or averaged like any other unevenness."""
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,36 @@ class Grid:
     lines: Ints
     """For each row, the file's last line at or before it."""
     typical: bool
+
+
+def on_one_step(reading: Reading, notes: Notes) -> Reading:
+    """Where a logger changes its step, the shorter steps are averaged to the longest."""
+    times = pd.DatetimeIndex(reading.frame["time"]).as_unit("ns")
+    distinct = np.unique(times.asi8)
+    steady = steady_steps_min(distinct)
+    minutes = steady.groupby(steady).sum()
+    steps = [step for step in minutes.index[minutes >= _LEAST_STRETCH_MIN] if step <= 60]
+    if len(steps) < 2:
+        return reading
+    apart = f"The records are {' and '.join(f'{step:g}' for step in steps)} minutes apart"
+    stamps = reading.stamps or moment_by_span(times.tz_localize(None).asi8 // 10**9)
+    if stamps is None:
+        raise notes.refusal(
+            f"{apart}, and do not show which moment of its interval a stamp names.",
+            "Set `stamps: start`, `stamps: middle` or `stamps: end` under `weather:`.",
+            choices=choices_of("stamps", MOMENTS),
+        )
+    longest_ns = round(max(steps) * 60e9)
+    lead_ns = {"start": 0, "middle": longest_ns // 2, "end": longest_ns - 1}[stamps]
+    # Counted from one of the longest steps, in half minutes, since loggers stamp a little late.
+    since_ns = times.asi8 - distinct[(steady == max(steps)).idxmax()]
+    rounded_ns = np.rint(since_ns / 30e9).astype(np.int64) * 30 * 10**9
+    moved_ns = (rounded_ns + lead_ns) // longest_ns * longest_ns - since_ns
+    frame = reading.frame.assign(time=times + pd.to_timedelta(moved_ns))
+    check_repeats(frame.drop(columns="time"), times, notes)
+    means = frame.groupby("time", as_index=False, sort=False).mean()
+    notes.tell(f"{apart}; all are averaged to the longest step, each stamped at its {stamps}.")
+    return replace(reading, frame=means.set_axis(frame.index[~frame["time"].duplicated()]))
 
 
 def time_step_s(times: pd.Series, least_days: int, notes: Notes) -> int:

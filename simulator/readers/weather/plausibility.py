@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from simulator.readers.table.notes import Notes
+from simulator.errors import Choice
+from simulator.readers.table.notes import Notes, choices_of
 from simulator.readers.weather.clock_fit import closure_misfit
 from simulator.readers.weather.reading import IRRADIANCES, LABELS
 from simulator.readers.weather.sun import SunPath, extraterrestrial
@@ -59,7 +60,9 @@ def is_wind(values: pd.Series, notes: Notes) -> bool:
     if middle > 9:
         message = f"The wind speed is typically {middle:.3g}, which is very high for m/s."
         notes.warn(
-            message + " It is left out." * bool(middle > 20), _unit_remedy("wind_speed", "km/h")
+            message + " It is left out." * bool(middle > 20),
+            _unit_remedy("wind_speed", "km/h"),
+            choices=_units("wind_speed", "km/h", "mph", "knots"),
         )
     return not middle > 20
 
@@ -70,6 +73,7 @@ def _check_magnitude(name: str, values: pd.Series, notes: Notes) -> None:
         raise notes.refusal(
             f"The brightest hours have a {LABELS[name]} of about {high:.4g}, which cannot be W/m².",
             _unit_remedy(name, "kW/m2, Wh/m2 or kWh/m2 (in each time step)"),
+            choices=_units(name, "kW/m2", "Wh/m2", "kWh/m2", "kJ/m2", "MJ/m2", "J/cm2", "J/m2"),
         )
     if name == "temp_air" and (high > 54 or not -65 < middle < 38):
         unit = "K" if 220 < middle < 320 and high < 330 else "degF"
@@ -77,6 +81,7 @@ def _check_magnitude(name: str, values: pd.Series, notes: Notes) -> None:
             f"The air temperature is typically {middle:.4g} and reaches {high:.4g}, which cannot "
             "be °C.",
             _unit_remedy(name, unit) + " Check too that it is not the modules' temperature.",
+            choices=_units(name, unit),
         )
 
 
@@ -93,7 +98,9 @@ def check_against_sun(
         mean = np.average(hours["temp_air"], weights=weight_h)
         if mean > 49 - 0.55 * abs(place.latitude_deg):
             message = f"A mean air temperature of {mean:.1f} °C is very high for this latitude."
-            notes.warn(message, _unit_remedy("temp_air", "degF"))
+            notes.warn(
+                message, _unit_remedy("temp_air", "degF"), choices=_units("temp_air", "degF")
+            )
     irradiance = hours["ghi" if "ghi" in hours else "poa_global"].to_numpy()
     at_night = (irradiance * weight_h)[sun.cos_zenith() < -0.15].sum() / (irradiance @ weight_h)
     if at_night > 0.005:
@@ -111,6 +118,7 @@ def check_against_sun(
         notes.warn(
             f"The brightest hours have only {np.quantile(irradiance, 0.99):.0f} W/m² on the plane.",
             _unit_remedy("poa_global", "Wh/m2 (in each time step)"),
+            choices=_units("poa_global", "Wh/m2"),
         )
 
 
@@ -147,6 +155,7 @@ def _check_clearness(ghi: pd.Series, top: Floats, weight_h: Floats, notes: Notes
             f"The brightest hours have a GHI of about {ghi.quantile(0.99):.0f}, too little for "
             "W/m² at this latitude.",
             _unit_remedy("ghi", "Wh/m2 (in each time step)"),
+            choices=_units("ghi", "Wh/m2", "J/cm2"),
         )
 
 
@@ -168,6 +177,10 @@ def _check_planes(hours: pd.DataFrame, top: Floats, cos_zenith: Floats, notes: N
             'If the beam is on the horizontal and not normal to the sun, set `columns: {bhi: "Its '
             "header\"}`. Check too that DHI's sensor was shaded.",
         )
+
+
+def _units(name: str, *units: str) -> tuple[Choice, ...]:
+    return choices_of("units", units, name)
 
 
 def _unit_remedy(name: str, example: str) -> str:

@@ -1,22 +1,23 @@
 """Where the table is: its sheet or separator, its header, its unit row and its first data."""
 
+import io
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
+from itertools import islice, pairwise
 
 from simulator.errors import InputError
 from simulator.readers.table.cells.numbers import is_number
 from simulator.readers.table.cells.sheets import Row, Sheet
 from simulator.readers.table.cells.stacked_header import stacked_header
-from simulator.readers.table.cells.text_column import is_missing
+from simulator.readers.table.cells.text_column import is_missing, is_no_number
 from simulator.readers.table.columns.headers import has_unit, match, same_header
 from simulator.readers.table.columns.like_columns import names_quantity
 from simulator.readers.table.columns.requests import Column
 from simulator.readers.table.columns.units import parse_unit
-from simulator.readers.table.notes import Notes, list_lines, option, quote
+from simulator.readers.table.notes import Notes, choices_of, list_lines, option, quote
 from simulator.readers.table.time.stamps import is_clock, is_date
 from simulator.scenario.schema.files import TableOptions
 
@@ -52,7 +53,7 @@ class Layout:
     def examples(self, index: int) -> list[str]:
         """The column's first cells that are not missing."""
         cells = (cells[index] for _, cells in self.sample if index < len(cells))
-        return [cell for cell in cells if not is_missing(cell)]
+        return [cell for cell in cells if not is_no_number(cell)]
 
     @cached_property
     def usual_width(self) -> int:
@@ -81,7 +82,10 @@ def find_layout(
     if any(column.required and column.kind != "text" for column in columns):
         # Under the wrong separator a line of a legend may name a column, but no cell is a value.
         layouts = [one for one in layouts if one.sheet.name or _has_values(one)] or layouts
+    layouts = [layout for layout in layouts if not _splits_phrases(layout)] or layouts
     best = max(layouts, key=_merit, default=None)
+    if best is None or not _is_plainly_the_table(best):
+        _refuse_deep_header(sheets, best, columns, options, notes)
     if errors and (best is None or best.sheet.name or len(best.headers) == 1):
         raise errors[0]
     if best is None or not best.sample:
@@ -92,6 +96,7 @@ def find_layout(
         raise notes.refusal(
             f"The sheets {quote(*rivals)} could each be the table.",
             f"Choose one with {option('sheet', rivals[0])}.",
+            choices=choices_of("sheet", rivals),
         )
     others = [
         layout.sheet.name
@@ -105,10 +110,67 @@ def find_layout(
         notes.warn(
             f"The sheet {quote(best.sheet.name or '')} is read, and not {quote(*others)}.",
             f"Choose with {option('sheet', 'NAME')}.",
+            choices=choices_of("sheet", [best.sheet.name or "", *others]),
         )
     _warn_of_data_above(best, notes)
     _warn_of_split_numbers(best, notes)
     return best
+
+
+def _splits_phrases(layout: Layout) -> bool:
+    """Whether the spaces that part the cells are only those between the words of one column."""
+    rows = [cells for _, cells in layout.sample]
+    if layout.sheet.separator != " " or not rows:
+        return False
+    values = [sum(map(is_value, cells)) for cells in rows]
+    signs_of_columns = (
+        layout.columns_named > 1,
+        sum(len(cells) == layout.usual_width for cells in rows) > 0.8 * len(rows),
+        2 * sum(map(bool, values)) > len(rows),
+        2 * sum(values) > sum(map(len, rows)),
+    )
+    return sum(signs_of_columns) < 2
+
+
+def _is_plainly_the_table(layout: Layout) -> bool:
+    are_data = [_is_data(cells) for _, cells in layout.sample]
+    return layout.columns_named > 1 or (layout.columns_named == 1 and all(are_data))
+
+
+def _refuse_deep_header(
+    sheets: Sequence[Sheet],
+    best: Layout | None,
+    columns: Sequence[Column],
+    options: TableOptions,
+    notes: Notes,
+) -> None:
+    """A better header than the one found, too far down, explains whatever would go wrong next."""
+    named = best.columns_named if best else 0
+    for sheet in sheets[:1] if sheets and sheets[0].data else sheets:
+        rows = islice(_roughly_split(sheet), MAX_TITLE_ROWS, None)
+        for (line, cells), (_, below) in pairwise(rows):
+            if any(cell.lstrip(' "-')[:1].isdigit() for cell in cells):
+                continue
+            count = _count_named(cells, columns, options)
+            if count > named and (count > 1 or _is_data(below)):
+                if best and best.header_line == line:
+                    return
+                where = f" of the sheet {quote(sheet.name)}" if sheet.name else ""
+                raise notes.refusal(
+                    f"The header seems to be on line {line}{where}, below the first "
+                    f"{MAX_TITLE_ROWS} filled rows, which are searched for it.",
+                    "Delete the rows above the header.",
+                    line,
+                )
+
+
+def _roughly_split(sheet: Sheet) -> Iterator[Row]:
+    """The filled rows. Text is split at any separator, since a long title hides the true one."""
+    rows = sheet.rows()
+    if sheet.data:
+        lines = enumerate(io.BytesIO(sheet.data), 1)
+        rows = ((n, re.split(r"[,;\t|]", text.decode().replace('"', ""))) for n, text in lines)
+    return (row for row in islice(rows, _MAX_LINES_SEARCHED) if "".join(row[1]).strip())
 
 
 def _warn_of_data_above(layout: Layout, notes: Notes) -> None:

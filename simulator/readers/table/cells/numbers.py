@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from simulator.readers.table.cells.digit_patterns import DigitPattern, pattern_of, patterns_of
-from simulator.readers.table.cells.text_column import Cells, is_missing
+from simulator.readers.table.cells.text_column import Cells, is_no_number
 from simulator.readers.table.columns.units import CURRENCIES, Unit, parse_unit
-from simulator.readers.table.notes import Notes, list_lines, option, quote
+from simulator.readers.table.notes import Notes, choices_of, list_lines, option, quote
 from simulator.vectors import Bools, Floats, Ints
 
 _CELL = re.compile(
@@ -25,6 +25,7 @@ _WITH_MARK = {
 _LONGEST_CELL = 80
 _LARGEST = 1e18  # Nothing measured comes near; loggers write 3.4e38 for a fault.
 _EXACT_DIGITS = 15
+_MANY_CELLS = 24
 _NAMES = {".": "point", ",": "comma"}
 _NEGATIVE_CODES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -6999, -7999, -9900, -9999, -9999.9)
 _CODES = np.array([*_NEGATIVE_CODES, -9999.99, -99999, -999999, -32768, 9999, 99999, 999999])
@@ -95,7 +96,7 @@ class NumberColumn:
         self._spelled: list[tuple[DigitPattern, _Spelling]] = []
         self._suspect_row: int | None = None
         for pattern in patterns_of(cells.emptied(stored)):
-            if not is_missing(pattern.text):
+            if not is_no_number(pattern.text):
                 self._examine(pattern)
 
     def _examine(self, pattern: DigitPattern) -> None:
@@ -116,10 +117,15 @@ class NumberColumn:
         self._spelled.append((pattern, spelling))
 
     def read(
-        self, decimal: str | None, elsewhere: set[str], separator: str, notes: Notes
+        self,
+        decimal: str | None,
+        elsewhere: set[str],
+        separator: str,
+        notes: Notes,
+        has_dotted_dates: bool = False,
     ) -> Floats:
         """The values, NaN where missing. `elsewhere` holds the marks that other columns show."""
-        mark = decimal or self._decimal_mark(elsewhere, separator, notes)
+        mark = decimal or self._decimal_mark(elsewhere, separator, has_dotted_dates, notes)
         values = np.full(len(self.cells), np.nan)
         values[self._stored] = np.array(self.cells.select(self._stored).texts(), float)
         for pattern, spelling in self._spelled:
@@ -154,7 +160,9 @@ class NumberColumn:
         values += 0.0  # Turns -0.0 into 0.0.
         return values
 
-    def _decimal_mark(self, elsewhere: set[str], separator: str, notes: Notes) -> str:
+    def _decimal_mark(
+        self, elsewhere: set[str], separator: str, has_dotted_dates: bool, notes: Notes
+    ) -> str:
         if len(self.marks) == 1:
             return next(iter(self.marks))
         if self._suspect_row is None:
@@ -168,24 +176,43 @@ class NumberColumn:
         written, shown = _mark_in(cell), self.marks or elsewhere
         place = f"{quote(cell)} under {quote(self.header)}"
         remedy = f"Give the decimal mark: {option('decimal', '.')} or {option('decimal', ',')}."
+        choices = choices_of("decimal", {mark: f"Decimal {name}" for mark, name in _NAMES.items()})
         if shown == {written} or (written == "." and separator == "," and not shown):
             return written
         if written == "." and separator not in (";", "\t") and not shown:
-            notes.warn(f"The point in {place} is read as a decimal mark.", remedy, line)
+            notes.warn(f"The point in {place} is read as a decimal mark.", remedy, line, choices)
             return written
-        if len(shown) == 1:
+        if shown:
+            why = "other columns have the other decimal mark" if len(shown) == 1 else None
+        else:
+            # Where dates have points, decimals have commas.
+            why = self._sign_of_thousands(separator == "," and not has_dotted_dates)
+        if why:
             notes.warn(
-                f"The {_NAMES[written]} in {place} is read as a thousands separator, since other "
-                "columns have the other decimal mark.",
+                f"The {_NAMES[written]} in {place} is read as a thousands separator, since {why}.",
                 remedy,
                 line,
+                choices,
             )
-            return next(iter(shown))
+            return "." if written == "," else ","
         raise notes.refusal(
             f"The {_NAMES[written]} in {place} may be a decimal mark or a thousands separator.",
             remedy,
             line,
+            choices,
         )
+
+    def _sign_of_thousands(self, commas_separate: bool) -> str | None:
+        """Why three digits after every mark are not decimals, if the column gives a reason."""
+        marked = [(p, s.match) for p, s in self._spelled if not s.is_whole]
+        # Decimals that keep their last zero have a fixed length, which whole numbers would share.
+        keeps_zeros = any((p.integers([m.end("digits") - 1]) == 0).any() for p, m in marked)
+        wholes = (_values(p, s.match, ".") for p, s in self._spelled if s.is_whole)
+        if keeps_zeros and any(np.any((w != 0) & ~np.isin(w, _CODES)) for w in wholes):
+            return "the smaller numbers have no decimals"
+        if commas_separate and (keeps_zeros or sum(len(p.rows) for p, _ in marked) >= _MANY_CELLS):
+            return "commas separate the cells, and three digits follow every one in a number"
+        return None
 
 
 def _mark_in(text: str) -> str:

@@ -19,6 +19,11 @@ def is_missing(cell: str) -> bool:
     return cell.strip().lower() in _MISSING
 
 
+def is_no_number(cell: str) -> bool:
+    """Whether the cell is missing or crossed out. Among text, a cross may be a name or a tick."""
+    return is_missing(cell) or not cell.strip().strip("xX×*")
+
+
 def pack(texts: Iterable[str]) -> bytes:
     """One or more cells in UTF-8, each ended by NUL, which neither text nor workbooks hold."""
     return ("\0".join(texts) + "\0").encode()

@@ -19,10 +19,10 @@ from simulator.readers.table.columns.headers import (
 )
 from simulator.readers.table.columns.like_columns import Likeness, alone_as_whole, likeness
 from simulator.readers.table.columns.requests import Column
-from simulator.readers.table.columns.source import Source, best_source, mostly
+from simulator.readers.table.columns.source import Source, best_source, column_choices, mostly
 from simulator.readers.table.columns.time_columns import TIME_PARTS, time_source
 from simulator.readers.table.columns.units import converts, parse_unit, wanted_unit
-from simulator.readers.table.notes import Notes, option, quote
+from simulator.readers.table.notes import Notes, choices_of, option, quote
 from simulator.readers.table.time.stamps import is_date
 from simulator.scenario.schema.files import TableOptions
 
@@ -43,7 +43,7 @@ def find_sources(
     each = [column for column in columns if column.several == "each"]
     patterns = {c.name for c in each if "*" in options.columns.get(c.name, "")}
     chosen = {
-        name: column_headed(header, layout, partial(option, "columns", quantity=name), notes)
+        name: column_headed(header, layout, partial(option, "columns", quantity=name), notes, name)
         for name, header in options.columns.items()
         if name not in patterns
     }
@@ -88,8 +88,15 @@ def find_sources(
     return {column: sources[column] for column in columns if column in sources}
 
 
-def column_headed(given: str, layout: Layout, setting: Callable[[str], str], notes: Notes) -> int:
-    """The column that an option names. `setting` spells that option for any header."""
+def column_headed(
+    given: str,
+    layout: Layout,
+    setting: Callable[[str], str],
+    notes: Notes,
+    quantity: str | None = None,
+) -> int:
+    """The column that an option names. `setting` spells that option for any header, and
+    `quantity` is its key in `columns`."""
     indexes = range(len(layout.headers))
     found = [i for i in indexes if given.strip() in (layout.headers[i], f"column {i + 1}")] or [
         i for i in indexes if same_header(given, layout.label(i))
@@ -99,6 +106,7 @@ def column_headed(given: str, layout: Layout, setting: Callable[[str], str], not
             f"{len(found)} columns are headed {quote(given)}.",
             f"Choose by position, as in {setting(f'column {found[0] + 1}')}.",
             layout.header_line,
+            choices_of("columns", (f"column {i + 1}" for i in found), quantity) if quantity else (),
         )
     if not found:
         raise notes.refusal(
@@ -206,23 +214,30 @@ def _listing(layout: Layout) -> str:
 
 
 def _report_absent(layout: Layout, absent: list[Column], taken: set[int], notes: Notes) -> None:
-    problems = []
-    unused = [header for index, header in enumerate(layout.headers) if index not in taken]
+    problems: list[Problem] = []
+    unused = [index for index in range(len(layout.headers)) if index not in taken]
     for column in absent:
-        near = [header for header in unused if resembles(header, column)]
+        alike = [index for index in unused if resembles(layout.headers[index], column)]
+        near = [layout.headers[index] for index in alike]
         remedy = option("columns", near[0] if near else "HEADER", column.name)
         if column.required:
             names = quote(column.name, *column.aliases[:3])
             message = f"No column holds {column.name}, under a name such as {names}. "
             message += _listing(layout)
-            problems.append(
-                Problem(message, f"Add one, or name it: {remedy}.", notes.file, layout.header_line)
-            )
+            fits = {"number": is_number, "time": is_date, "text": bool}[column.kind]
+            able = alike or [index for index in unused if mostly(fits, layout.examples(index))]
+            problems += notes.refusal(
+                message,
+                f"Add one, or name it: {remedy}.",
+                layout.header_line,
+                column_choices(layout, column, able),
+            ).problems
         elif near and column.kind == "number":
             notes.warn(
                 f"{quote(*near, shown=3)} is not read, though it may hold {column.name}.",
                 f"If it does, set {remedy}.",
                 layout.header_line,
+                column_choices(layout, column, alike),
             )
     if problems:
         raise InputError(*problems)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from simulator.errors import Choice
 from simulator.readers.table.cells.numbers import NumberColumn
 from simulator.readers.table.columns.requests import Column
 from simulator.readers.table.columns.units import (
@@ -16,10 +17,15 @@ from simulator.readers.table.columns.units import (
 )
 from simulator.readers.table.notes import Notes, option, quote
 from simulator.readers.table.time.column import Times
-from simulator.readers.table.time.steps import name_of_step, refuse_uncounted, steps_an_hour
+from simulator.readers.table.time.steps import (
+    ROWS_OF_ANOTHER_STEP,
+    name_of_step,
+    refuse_uncounted,
+    steady_steps_min,
+    steps_an_hour,
+)
 from simulator.vectors import Floats
 
-_ROWS_OF_ANOTHER_STEP = 24
 _SENSOR_DISAGREEMENT = 0.2
 
 
@@ -83,6 +89,7 @@ def as_rate(column: Column, measured: Measured, clock: Times | None, notes: Note
             raise refuse_uncounted(len(measured.values), notes)
         hours: float | Floats | None = 1 / steps
     else:
+        times = _times_of_values(times, measured.values)
         hours = _step_of_times(times)
         if hours is None:
             hours = _step_of_each_row(times, (clock.moment or clock.evidence.by_span) == "end")
@@ -110,6 +117,16 @@ def _accumulates(values: Floats) -> bool:
     return bool(rises > 20 and falls < 0.2 * rises and falls - resets <= 0.002 * rises)
 
 
+def _times_of_values(times: pd.DatetimeIndex, values: Floats) -> pd.DatetimeIndex:
+    """Without the empty rows, if the column keeps a step of its own, as hours among quarters."""
+    is_empty = np.isnan(values)
+    if is_empty.sum() < ROWS_OF_ANOTHER_STEP:
+        return times
+    own = times.where(~is_empty)
+    steady = steady_steps_min(np.unique(own.dropna().asi8))
+    return own if steady.notna().mean() > 0.9 else times
+
+
 def _step_of_times(times: pd.DatetimeIndex) -> float | None:
     """The usual step [h], unless a stretch of the rows has another."""
     minutes = np.rint(np.diff(np.unique(times.dropna().asi8)) / 60e9)
@@ -118,29 +135,31 @@ def _step_of_times(times: pd.DatetimeIndex) -> float | None:
     # Months and days of 23 or 25 hours are uneven by less than this.
     other = np.abs(minutes - usual) > 0.11 * usual
     runs = np.diff(np.flatnonzero(np.concatenate(([True], ~other, [True])))) - 1
-    return usual / 60 if runs.max() < _ROWS_OF_ANOTHER_STEP and usual <= 1440 else None
+    return usual / 60 if runs.max() < ROWS_OF_ANOTHER_STEP and usual <= 1440 else None
 
 
 def _step_of_each_row(times: pd.DatetimeIndex, ending: bool) -> Floats | None:
     """Each row's step [h], where a meter goes over from hours to quarters, say."""
     distinct = np.unique(times.dropna().asi8)
-    minutes = pd.Series(np.rint(np.diff(distinct) / 60e9))
-    stretch = minutes.groupby((minutes != minutes.shift()).cumsum()).transform("size")
-    steady = minutes.where(stretch >= _ROWS_OF_ANOTHER_STEP)
+    steady = steady_steps_min(distinct)
     if not (steady.notna().mean() > 0.9 and steady.min() > 0 and steady.max() <= 60):
         return None
-    after = (np.searchsorted(distinct, times.asi8) - ending).clip(0, len(minutes) - 1)
+    after = (np.searchsorted(distinct, times.asi8) - ending).clip(0, len(steady) - 1)
     return np.asarray(steady.ffill().bfill().to_numpy()[after] / 60)
 
 
-def mean_of(column: Column, sensors: list[Measured], notes: Notes) -> Measured:
+def mean_of(
+    column: Column, sensors: list[Measured], each_alone: tuple[Choice, ...], notes: Notes
+) -> Measured:
     """The mean of the sensors that have a value in each row."""
     if len(sensors) == 1:
         return sensors[0]
     labels = quote(*(sensor.label for sensor in sensors))
     remedy = f"To use one alone, set {option('columns', sensors[0].label, column.name)}."
     if len({sensor.unit is None for sensor in sensors}) > 1:
-        raise notes.refusal(f"{labels} all hold {column.name}, but not all give a unit.", remedy)
+        raise notes.refusal(
+            f"{labels} all hold {column.name}, but not all give a unit.", remedy, choices=each_alone
+        )
     frame = pd.DataFrame({index: sensor.values for index, sensor in enumerate(sensors)})
     mean = frame.mean(axis=1)
     spread = (frame.max(axis=1) - frame.min(axis=1)).mean()
@@ -148,5 +167,6 @@ def mean_of(column: Column, sensors: list[Measured], notes: Notes) -> Measured:
         notes.warn(
             f"{labels} are averaged as {column.name}, but differ by {spread:.3g} on average.",
             remedy,
+            choices=each_alone,
         )
     return Measured(", ".join(s.label for s in sensors), mean.to_numpy(), sensors[0].unit)

@@ -1,13 +1,14 @@
 """The file's columns for one quantity, and the choice among headers that all match it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
+from simulator.errors import Choice
 from simulator.readers.table.cells.layout import Layout
 from simulator.readers.table.columns.headers import Match
 from simulator.readers.table.columns.like_columns import Likeness
 from simulator.readers.table.columns.requests import Column
-from simulator.readers.table.notes import Notes, option, quote
+from simulator.readers.table.notes import Notes, choices_of, option, quote
 from simulator.readers.table.time.moment import Moment
 
 _HOURS_A_DAY = 24
@@ -30,6 +31,13 @@ def mostly(test: Callable[[str], bool], cells: list[str]) -> bool:
     return 2 * sum(map(test, cells)) > len(cells)
 
 
+def column_choices(layout: Layout, column: Column, indexes: Iterable[int]) -> tuple[Choice, ...]:
+    """Each of these columns as the one that holds the quantity."""
+    names = {layout.unique_label(index): layout.label(index) for index in indexes}
+    labels = {name: name if name == own else f"{own} ({name})" for name, own in names.items()}
+    return choices_of("columns", labels, column.name)
+
+
 def best_source(layout: Layout, column: Column, claim: dict[int, Match], notes: Notes) -> Source:
     """The best match. Equal ones are averaged, refused or warned of, as the column asks."""
     rank = min(found.alias for found in claim.values())
@@ -44,9 +52,10 @@ def best_source(layout: Layout, column: Column, claim: dict[int, Match], notes: 
     remedy = f"Choose one, as in {option('columns', layout.unique_label(best[0]), column.name)}."
     if len(best) > 1 and not (column.several == "mean" and column.kind == "number"):
         message = f"{quote(*labels)} could each be {column.name}."
+        choices = column_choices(layout, column, best)
         if column.several != "first":
-            raise notes.refusal(message, remedy, layout.header_line)
-        notes.warn(f"{message} The first is used.", remedy, layout.header_line)
+            raise notes.refusal(message, remedy, layout.header_line, choices)
+        notes.warn(f"{message} The first is used.", remedy, layout.header_line, choices)
         return Source((best[0],))
     if passed_over := [layout.label(index) for index in claim if index not in best]:
         notes.tell(f"{quote(*labels)} is preferred to {quote(*passed_over)} for {column.name}.")

@@ -7,7 +7,7 @@ import pandas as pd
 
 from simulator.readers.table.cells.layout import Layout
 from simulator.readers.table.cells.numbers import NumberColumn
-from simulator.readers.table.cells.text_column import Cells, is_missing
+from simulator.readers.table.cells.text_column import Cells, is_missing, is_no_number
 from simulator.readers.table.columns.headers import unit_in
 from simulator.readers.table.columns.requests import Column
 from simulator.readers.table.columns.units import (
@@ -16,9 +16,10 @@ from simulator.readers.table.columns.units import (
     parse_unit,
     tokens,
     unit_choices,
+    units_of,
     wanted_unit,
 )
-from simulator.readers.table.notes import Notes, in_yaml, option, quote
+from simulator.readers.table.notes import Notes, choices_of, in_yaml, option, quote
 
 _UNIT_WORD = re.compile(
     r"units?|uom|\w*(einheit|enhe[dt]|eenheid)|unidade?|unit[ae]|yksikko\w*|jednostka",
@@ -45,7 +46,7 @@ def add_row_units(
 ) -> None:
     """Give each of the numbers the unit that its row has in `cells`."""
     written = pd.Series([cell.strip() for cell in cells.texts()])
-    written = written[[not is_missing(cell) for cell in numbers.cells.texts()]]
+    written = written[[not is_no_number(cell) for cell in numbers.cells.texts()]]
     units = {cell: _suitable(cell, column) for cell in written.unique()}
     usual = next((cell for cell, unit in units.items() if unit), "UNIT")
     for cell, unit in units.items():
@@ -55,6 +56,7 @@ def add_row_units(
                 f"{quote(header)} has {quote(cell)} here, and {quote(usual)} in other rows.",
                 f"To read only those, set `rows: {{{in_yaml(header)}: {in_yaml(usual)}}}`.",
                 int(numbers.lines[rows[0]]),
+                choices_of("rows", (cell for cell in units if units[cell]), header),
             )
         numbers.units.append((unit, rows))
 
@@ -111,5 +113,6 @@ def stated_unit(
             f"{column.name}.",
             f"Set {option('units', 'UNIT', column.name)} to one of {unit_choices(wanted)}.",
             None if given else layout.header_line,
+            choices_of("units", units_of(wanted), column.name),
         )
     return unit

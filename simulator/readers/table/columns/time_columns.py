@@ -22,12 +22,15 @@ _HOUR_NAMES = (
 TIME_PARTS = tuple(
     Column(name, tuple(aliases.split()), kind="time")
     for name, aliases in (
-        ("year", "yr yyyy jahr annee ano anno"),
-        ("month", "mo mm monat mois mes mese"),
-        ("day", "dy dd tag jour dia giorno"),
+        ("year", "yr yyyy years jahr jahre annee ano anno jaar ar aar rok vuosi"),
+        (
+            "month",
+            "mo mm months monat monate mois mes meses mese maand maned manad miesiac kuukausi",
+        ),
+        ("day", "dy dd tag jour dia giorno dag dzien"),
         ("day_of_year", "doy yday jday julianday daynumber tagdesjahres"),
         ("hour", _HOUR_NAMES),
-        ("minute", "min minutes minuto"),
+        ("minute", "min minutes minuten minuto minuut minutt minut"),
         ("period", "settlementperiod tradingperiod periodo periode"),
         ("quarter", "deliveryinterval interval cuarto"),
         ("zone", "timezone tz utcoffset"),

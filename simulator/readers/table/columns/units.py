@@ -143,8 +143,14 @@ def convert(values: Floats, found: Unit, wanted: Unit) -> Floats:
     return (values * found.factor + offset) / wanted.factor
 
 
-def unit_choices(wanted: Unit | None) -> str:
-    """The units that a column may be in, for messages."""
+def units_of(wanted: Unit | None) -> list[str]:
+    """The units that a column may be in."""
     if wanted and wanted.quantity == "price":
-        return "per_kWh, per_MWh, cents/kWh, or with a currency as in EUR/MWh"
-    return ", ".join(name for name, unit in UNITS.items() if converts(unit, wanted))
+        return ["per_kWh", "per_MWh", "cents/kWh"]
+    return [name for name, unit in UNITS.items() if converts(unit, wanted)]
+
+
+def unit_choices(wanted: Unit | None) -> str:
+    """The same, for messages."""
+    is_price = wanted is not None and wanted.quantity == "price"
+    return ", ".join(units_of(wanted)) + ", or with a currency as in EUR/MWh" * is_price

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from datetime import timedelta, timezone
 
 import numpy as np
 import pandas as pd
@@ -11,11 +12,13 @@ from simulator.readers.table.cells.text_column import Cells, is_missing, pack
 from simulator.readers.table.cells.wanted_cells import WantedCells
 from simulator.readers.table.columns.requests import Column
 from simulator.readers.table.columns.source import Source
-from simulator.readers.table.notes import Notes, option, quote
+from simulator.readers.table.columns.units import tokens
+from simulator.readers.table.notes import Notes, choices_of, option, quote
 from simulator.readers.table.time.date_order import NO_DATE, days_since_1970
 from simulator.readers.table.time.daylight_saving import DAY_S, on_wall_clock
 from simulator.readers.table.time.moment import (
     Moment,
+    hours_from_zero,
     moment_by_clock,
     moment_by_span,
     moment_in_header,
@@ -30,6 +33,12 @@ from simulator.vectors import Bools, Ints
 # Alone, 03.2021 would be a number; in a column of times it is a month.
 _MONTH_WITH_POINT = re.compile(r"\s*[01]\d\.(19|20)\d\d\s*")
 _ABOUT_ZONE = re.compile(r"time ?zone|times (are )?in|zeitzone|tidszon|tidssone|zona horaria", re.I)
+_ZONES_CALLED = {
+    "CST": ("America/Chicago", "UTC-6", "Asia/Shanghai"),
+    "CDT": ("America/Chicago", "America/Havana"),
+    "IST": ("Asia/Kolkata", "Europe/Dublin", "Asia/Jerusalem"),
+    "AST": ("America/Halifax", "America/Puerto_Rico", "Asia/Riyadh"),
+}
 
 
 @dataclass(frozen=True)
@@ -77,6 +86,10 @@ def read_times(
     order = options.date_order or _order_in(header)
     days = days_since_1970(stamps, order, cells, lines, notes)
     readable, written = days != NO_DATE, stamps.seconds
+    from_zero = hours_from_zero(days[readable], written[readable])
+    if (from_zero != written[readable]).any():
+        notes.tell("Hours are counted from 1 to 24.")
+        written[readable] = from_zero
     if not stamps.are_intervals:
         written[readable] = with_closing_midnights(days[readable], written[readable])
     seconds = written.copy()
@@ -133,10 +146,16 @@ def _refuse_unclear_zone(
     if row is None and has_offset.any() and (readable & ~has_offset).any():
         row = int(np.argmax(readable & ~has_offset))
     if row is not None:
+        meant = [
+            zone for word in tokens(cells[row]) for zone in _ZONES_CALLED.get(word.upper(), ())
+        ]
+        offsets = np.unique(stamps.offset_s[has_offset])
+        meant += [str(timezone(timedelta(seconds=offset))) for offset in offsets]
         raise notes.refusal(
             f"The time zone of {quote(cells[row])} is not clear.",
             f"Give it, as in {option('time_zone', 'America/Chicago')}.",
             int(lines[row]),
+            choices_of("time_zone", meant),
         )
 
 

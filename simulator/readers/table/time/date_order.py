@@ -3,7 +3,7 @@
 import numpy as np
 
 from simulator.readers.table.cells.text_column import Cells
-from simulator.readers.table.notes import MAX_BAD_SHARE, Notes, option, quote
+from simulator.readers.table.notes import MAX_BAD_SHARE, Notes, choices_of, option, quote
 from simulator.readers.table.time.stamps import Stamps
 from simulator.vectors import Ints
 
@@ -68,13 +68,15 @@ def _find_order(stamps: Stamps, cells: Cells, lines: Ints, notes: Notes) -> str:
     first = rows[np.argmax(readings[orders[0]] != readings[orders[1]])]
     message = f"{quote(cells[first])} may have the {' or the '.join(_WORDS[o] for o in orders)}."
     remedy = f"Set {' or '.join(option('date_order', order) for order in orders)}."
+    choices = choices_of("date_order", {order: _WORDS[order].capitalize() for order in orders})
     order = _only_unbroken(dates, several_a_day=len(np.unique(stamps.seconds[rows])) > 2)
     if order is None:
-        raise notes.refusal(message, remedy, int(lines[first]))
+        raise notes.refusal(message, remedy, int(lines[first]), choices)
     notes.warn(
         f"{message} It is read {_WORDS[order]}, since only then do the dates run without a break.",
         remedy,
         int(lines[first]),
+        choices,
     )
     return order
 

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from simulator.conventions import HOURS_PER_YEAR
-from simulator.readers.table.notes import Notes, option
+from simulator.readers.table.notes import Notes, choices_of, option
 from simulator.readers.table.reader import Table
 from simulator.readers.table.time.daylight_saving import EUROPEAN_OFFSETS, fitting_clocks
-from simulator.readers.table.time.moment import Moment
+from simulator.readers.table.time.moment import MOMENTS, Moment
 from simulator.readers.table.time.steps import name_of_step, refuse_uncounted, steps_an_hour
 from simulator.readers.table.time.zones import localise, standard_time
 
@@ -129,6 +129,7 @@ def _report_moment(
             "The file does not show whether a stamp starts or ends its interval. It is taken to "
             f"start it; if it ends it, every value belongs {minutes} earlier.",
             "Set `stamps: start` or `stamps: end`.",
+            choices=choices_of("stamps", {name: MOMENTS[name] for name in ("start", "end")}),
         )
 
 

@@ -18,6 +18,8 @@ _WORDS: dict[Moment, set[str]] = {
     "end": {*_END.split(), "loppuaika", "sluttid", "endtime", "endzeit", "settlementdate"},
 }
 
+MOMENTS = {name: f"At the {name} of its interval" for name in ("start", "middle", "end")}
+
 
 def moment_in_header(header: str) -> Moment | None:
     words = {word.lower() for word in tokens(header)}
@@ -32,6 +34,21 @@ def with_closing_midnights(days: Ints, seconds: Ints) -> Ints:
     is_late = seconds[beside] >= DAY_S - HOUR_S
     closes = (is_same_day & is_late).any(axis=1) & ~(is_same_day & ~is_late).any(axis=1)
     return np.where(seconds == 0, DAY_S, seconds) if closes.sum() > 0.9 * len(rows) else seconds
+
+
+def hours_from_zero(days: Ints, seconds: Ints) -> Ints:
+    """`seconds` from midnight, where most days have times such as 24:30 and none has 00:30."""
+    is_over = seconds > DAY_S
+    if not is_over.any() or seconds.min() < HOUR_S:
+        return seconds
+    if 2 * len(np.unique(days[is_over])) <= len(np.unique(days)):
+        return seconds
+    is_last, is_same_day = seconds >= DAY_S, np.diff(days) == 0
+    is_first = seconds < 2 * HOUR_S
+    meets_first = (is_last[:-1] & is_first[1:]) | (is_first[:-1] & is_last[1:])
+    if (meets_first & is_same_day).sum() > (meets_first & ~is_same_day).sum():
+        return seconds % DAY_S  # Listed beside its own day's 1, hour 24 is a name for hour 0.
+    return seconds - HOUR_S
 
 
 def moment_by_clock(seconds: Ints) -> Moment | None:

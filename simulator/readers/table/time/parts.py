@@ -33,7 +33,9 @@ def _date_and_clock(parts: dict[str, Texts]) -> Texts:
         return np.asarray(date + " " + clock + parts.get("half", ""))
     if "minute" in parts and "hour" in parts:
         minute = _each(parts["minute"], _minutes_and_seconds)
-        return np.asarray(date + " " + _each(parts["hour"], _whole) + ":" + minute)
+        hour, is_full = _each(parts["hour"], _whole), minute == "60"
+        hour[is_full] = _each(hour[is_full], lambda h: str(int(h) + 1) if h.isdecimal() else h)
+        return np.asarray(date + " " + hour + ":" + np.where(is_full, "00", minute))
     if "hour" not in parts:
         return np.asarray(date)
     hours = _with_quarters(date, parts["hour"], parts["quarter"]) if "quarter" in parts else None
@@ -104,7 +106,10 @@ def _hours_as_clock(cells: Texts) -> Texts:
             return cell.strip() or "?"
         number = float(cell.replace(",", "."))
         hours = number // 100 + number % 100 / 60 if is_hhmm else number / an_hour
-        minutes = round(hours * (1440 if is_fraction else 60))
-        return f"{minutes // 60:02}:{minutes % 60:02}"
+        exact = hours * (1440 if is_fraction else 60)
+        # 0.125 is the middle of a quarter of an hour, but 0.17 is ten minutes, rounded.
+        is_half = abs(exact % 1 - 0.5) < 0.02
+        minutes = int(exact) if is_half else round(exact)
+        return f"{minutes // 60:02}:{minutes % 60:02}" + ":30" * is_half
 
     return _each(cells, clock)

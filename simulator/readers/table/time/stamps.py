@@ -54,7 +54,8 @@ _WEEKDAY = r"(?:(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|mo|di|mi|do|fr|sa|so)\.
 # Only words known to mean "at": one such as HE, for hour ending, would change the time.
 _AT = r"(?:(?:at|kl|klo|kell|um|om|à|às|a las?|alle|ore|ora|godz|saat)\.?\s*)?"
 _CLOCK = (
-    r"(?P<hour>00?)(?:(?:[:.h]|(?<=00))(?P<minute>00)(?:[:.]?(?P<sec>00)(?:[.,:]0+)?)?)?"
+    r"(?P<hour>00?)(?:(?:[:.h]|(?<=00)|-(?=00-00(?!0))|(?<=0000-00-00[-_]00)-)(?P<minute>00)"
+    r"(?:(?:[:.]?|(?<=-00)-)(?P<sec>00)(?:[.,:]0+)?)?)?"
     r"(?:\s*(?P<half>[ap])\.?\s?m\.?|\s?(?:uhr|uur|hod|hr?s?)\.?)?"
 )
 _ZONE = (
@@ -63,9 +64,11 @@ _ZONE = (
     r"(?:(?P<sign>(?(minute)[-+−]|(?(zone)[-+−]|\+)))(?P<zone_hour>00?)(?::?(?P<zone_minute>00))?)?\)?(?:\[[\w/]+\])?"
 )
 _INTERVAL = r"(?P<until>(?:\s+(?:-|–|to|bis|till?|tot|a|à)\s+|–|/(?=0000-)|(?(minute)(?!)|-))0.*)?"
+# After a date, a dash starts the time of day unless another date follows.
+_DASH = r"-(?=00?:)|(?<=0000-00-00)-(?!0000-)|(?<=0{8})-(?!0{8})"
 _STAMPS = [
     re.compile(
-        rf"\s*'?{_WEEKDAY}{date}(?:(?:[t_:]|,?\s+(?:- )?{_AT}|(?<=0{{8}})(?=00)){_CLOCK})?"
+        rf"\s*'?{_WEEKDAY}{date}(?:(?:[t_:]|{_DASH}|,?\s+(?:- )?{_AT}|(?<=0{{8}})(?=00)){_CLOCK})?"
         rf"(?(hour){_ZONE}|z?){_INTERVAL}\s*",
         re.IGNORECASE,
     )
@@ -80,7 +83,7 @@ _EXCEL_DAYS_TO_1970 = 25569
 class Stamps:
     """Each cell's fields. Where `unordered`, `day`, `month` and `year` are just its three numbers
     from left to right. A year of -1 is absent; `offset_s` is NaN where there is no offset.
-    `seconds` may reach 25 hours, as on the day that clocks go back."""
+    `seconds` may reach 26 hours, where hours count from 1 on the day that clocks go back."""
 
     day: Ints
     month: Ints
@@ -185,7 +188,7 @@ def _fill(stamps: Stamps, pattern: DigitPattern, match: re.Match[str]) -> None:
         readable &= hour <= 12
         hour = hour % 12 + (12 if groups["half"].lower() == "p" else 0)
     stamps.seconds[rows] = seconds = hour * 3600 + minute * 60 + second
-    stamps.readable[rows] = readable & (seconds <= 25 * 3600)
+    stamps.readable[rows] = readable & (seconds <= 26 * 3600)
 
     zone = (groups["zone"] or "").upper()
     if groups["sign"]:

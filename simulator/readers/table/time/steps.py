@@ -1,10 +1,13 @@
 """The step of a table's rows: its name, and what it must be if they have no times."""
 
+import numpy as np
 import pandas as pd
 
 from simulator.errors import InputError
 from simulator.readers.table.notes import Notes
+from simulator.vectors import Ints
 
+ROWS_OF_ANOTHER_STEP = 24
 _HOURS_IN_YEARS = (8760, 8784)
 _STEPS_AN_HOUR = (1, 2, 4, 6, 12, 60)
 _DAYS = {"daily": (1, 1), "weekly": (7, 7), "monthly": (28, 31), "yearly": (365, 366)}
@@ -14,6 +17,13 @@ _ROWS_A_YEAR = {12: "monthly", 52: "weekly", 53: "weekly", 365: "daily", 366: "d
 def steps_an_hour(rows: int) -> int | None:
     """How many rows an hour there are, if this many rows make a year."""
     return next((n for n in _STEPS_AN_HOUR for hours in _HOURS_IN_YEARS if rows == n * hours), None)
+
+
+def steady_steps_min(distinct_ns: Ints) -> pd.Series:
+    """The steps between rising times; NaN for those that do not last, as gaps do not."""
+    minutes = pd.Series(np.rint(np.diff(distinct_ns) / 60e9))
+    stretch = minutes.groupby((minutes != minutes.shift()).cumsum()).transform("size")
+    return minutes.where(stretch >= ROWS_OF_ANOTHER_STEP)
 
 
 def name_of_step(step: pd.Timedelta) -> str:

@@ -39,7 +39,8 @@ def hourly_year(table: Table, names: Sequence[str], notes: Notes) -> HourlyYear:
     grouped = rows.groupby(level=0)
     hours = _one_year(grouped[list(names)].mean().assign(line=grouped["line"].min()), notes)
     partly = rows[list(names)].isna().any(axis=1) & rows.index.isin(hours.dropna().index)
-    if partly.any():
+    # As many values in every hour are a longer step, and not gaps.
+    if partly.any() and grouped[names[0]].count().nunique() > 1:
         notes.warn(
             f"{partly.sum():,} rows have no value; their hours take the mean of their other rows.",
             line=int(rows["line"][partly].iloc[0]),

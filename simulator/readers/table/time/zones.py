@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo, available_timezones
 import numpy as np
 import pandas as pd
 
-from simulator.readers.table.notes import Notes, option, quote
+from simulator.readers.table.notes import Notes, choices_of, option, quote
 from simulator.vectors import Bools, Floats, Ints
 
 _OFFSET = r"(?:UTC|GMT)? ?([-+−]) ?(\d{1,2})(?::?(\d\d)|([.,]\d+))?"
@@ -128,4 +128,5 @@ def _without_summer_time(
         f"If the file's clock ignores daylight saving, set {option('time_zone', str(standard))}; "
         "otherwise delete the rows of that hour.",
         int(lines[row]),
+        choices_of("time_zone", [str(standard)]),
     )

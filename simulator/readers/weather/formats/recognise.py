@@ -47,6 +47,10 @@ _DAILY_HEADER = r"(?-i:YEAR,(MO,DY|DOY),)(?!(.*,)?(HR|HOUR|TIME|HH?)\b)"
 _MONTH_NAME = r"(jan|feb|m[aä]r|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*"
 _MONTH = re.compile(rf"(\d{{4}}\W+)?{_MONTH_NAME}\W|\d{{4}}-\d\d(-01)?,", re.I)
 _MOST_MONTHLY_LINES = 700
+_FROM_PVSYST = (
+    "From PVsyst, export hourly GlobHor, DiffHor, T_Amb and WindVel as a CSV file. Or give the "
+    "file that the weather was imported from, or the simulation's hourly results as `yield_study`."
+)
 
 
 def read_weather(content: bytes, path: Path, options: TableOptions) -> Reading:
@@ -65,6 +69,7 @@ def _by_format(content: bytes, path: Path, options: TableOptions) -> Reading:
     if content.startswith(b"PK"):
         return read_plain_table(path, options)
     document = Document(path, options, decode(content, path, options.encoding).text)
+    _refuse_pvsyst_project_file(document)
     for read in _FIXED_LAYOUTS + _HEADED_TABLES:
         with warnings.catch_warnings():  # of text among numbers, which the readers name themselves
             warnings.simplefilter("ignore", pd.errors.DtypeWarning)
@@ -93,6 +98,18 @@ def _on_stated_clock(reading: Reading, path: Path, options: TableOptions) -> Rea
         times = localise(stamps, options.time_zone, ending, has_values, lines, Notes(str(path)))
         reading = replace(reading, frame=frame.assign(time=times))
     return reading
+
+
+def _refuse_pvsyst_project_file(document: Document) -> None:
+    found = re.match(r"\W*PVObject_\s*=\s*(\w+)", document.text[:200], re.IGNORECASE)
+    if found:
+        kind = {"pvmeteo": ".MET file", "pvsite": ".SIT file"}.get(found[1].lower())
+        raise document.refusal(
+            f"This is a PVsyst {kind}, whose weather cannot be read."
+            if kind
+            else "This is one of PVsyst's own files, and holds no weather.",
+            _FROM_PVSYST,
+        )
 
 
 def _refuse_summary(document: Document) -> None:
