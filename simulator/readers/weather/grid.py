@@ -7,7 +7,7 @@ import pandas as pd
 
 from simulator.conventions import HOURS_PER_YEAR
 from simulator.readers.table.notes import Notes, choices_of
-from simulator.readers.table.time.moment import MOMENTS, moment_by_span
+from simulator.readers.table.time.moment import MOMENTS, Moment, moment_by_span
 from simulator.readers.table.time.steps import steady_steps_min
 from simulator.readers.weather.reading import HOURLY_REMEDY, Reading
 from simulator.readers.weather.year import DAY_S, TYPICAL_YEAR, YEAR_S, to_seconds
@@ -33,7 +33,7 @@ class Grid:
     typical: bool
 
 
-def on_one_step(reading: Reading, notes: Notes) -> Reading:
+def on_one_step(reading: Reading, notes: Notes, if_unclear: Moment | None = None) -> Reading:
     """Where a logger changes its step, the shorter steps are averaged to the longest."""
     times = pd.DatetimeIndex(reading.frame["time"]).as_unit("ns")
     distinct = np.unique(times.asi8)
@@ -43,7 +43,7 @@ def on_one_step(reading: Reading, notes: Notes) -> Reading:
     if len(steps) < 2:
         return reading
     apart = f"The records are {' and '.join(f'{step:g}' for step in steps)} minutes apart"
-    stamps = reading.stamps or moment_by_span(times.tz_localize(None).asi8 // 10**9)
+    stamps = reading.stamps or moment_by_span(times.tz_localize(None).asi8 // 10**9) or if_unclear
     if stamps is None:
         raise notes.refusal(
             f"{apart}, and do not show which moment of its interval a stamp names.",

@@ -14,7 +14,7 @@ from simulator.readers.weather.components import (
     valid_values,
 )
 from simulator.readers.weather.formats.recognise import read_weather
-from simulator.readers.weather.grid import check_repeats, is_spliced, time_step_s
+from simulator.readers.weather.grid import check_repeats, is_spliced, on_one_step, time_step_s
 from simulator.readers.weather.place import locate
 from simulator.readers.weather.plausibility import check_closure
 from simulator.readers.weather.reading import QUANTITIES
@@ -28,9 +28,10 @@ LEAST_DAYS = 30
 
 
 def read_real_weather(path: str | Path, site: Site | None = None) -> RealWeather:
-    """Read any weather file but a typical year. Nothing is filled, averaged or assumed."""
+    """Read any weather file but a typical year. Nothing is filled or assumed."""
     reading = read_weather(read_bytes(path), Path(path), TableOptions())
     notes = Notes(str(path), list(reading.understood), list(reading.warnings))
+    reading = on_one_step(reading, notes, if_unclear="middle")  # Only whole days are compared.
     stamps = pd.DatetimeIndex(reading.frame["time"])
     step_s = time_step_s(reading.frame["time"], LEAST_DAYS, notes)
     if reading.typical or is_spliced(stamps):
