@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from simulator.errors import InputError
 from simulator.readers.hourly_series import read_load
 from simulator.readers.table.columns.requests import TIME, Column
 from simulator.readers.table.reader import read_table
@@ -182,7 +181,5 @@ def test_a_header_too_far_down_is_named(tmp_path, title, rows):
     lines = [*[title] * rows, "site;time;power;state", *(f"A;{t};1;ok" for t in HOURS[:30])]
     book = write_workbook(tmp_path, data=[line.split(";") for line in lines])
     for path in (write(tmp_path, "\n".join(lines)), book):
-        try:
-            assert len(read_table(path, (TIME, POWER)).frame) == 30
-        except InputError as error:
-            assert f"header seems to be on line {rows + 1}" in str(error)
+        problem = refused(read_table, path, (TIME, POWER))
+        assert f"header seems to be on line {rows + 1}" in problem.message
