@@ -12,7 +12,7 @@ from simulator.readers.table.cells.numbers import is_number
 from simulator.readers.table.cells.sheets import Row, Sheet
 from simulator.readers.table.columns.units import parse_unit
 from simulator.readers.table.notes import Notes
-from simulator.readers.table.reader import _opened
+from simulator.readers.table.reader import opened_sheets
 from simulator.scenario.schema.files import TableOptions
 
 _ROWS_SEARCHED = 300
@@ -39,7 +39,7 @@ class Block:
 
 def read_blocks(path: str | Path, options: TableOptions) -> list[Block]:
     """Empty if the file is one plain table."""
-    with _opened(path, options, Notes(str(path))) as (sheets, _):
+    with opened_sheets(path, options, Notes(str(path))) as (sheets, _):
         found = []
         for sheet in sheets:
             try:

@@ -67,7 +67,7 @@ def read_table(
 ) -> Table:
     """Find `columns` in delimited text or an .xlsx workbook, told apart by content."""
     options, notes = options or TableOptions(), Notes(str(path))
-    with _opened(path, options, notes) as (sheets, guessed_encoding):
+    with opened_sheets(path, options, notes) as (sheets, guessed_encoding):
         layout = find_layout(sheets, columns, options, notes)
         notes.tell(_describe_layout(layout))
         return _read(layout, columns, options, notes, guessed_encoding)
@@ -85,12 +85,12 @@ def read_rows(
 def read_headers(path: str | Path, columns: Sequence[Column], options: TableOptions) -> list[str]:
     """The header row in which `read_table` would look for these columns."""
     notes = Notes(str(path))
-    with _opened(path, options, notes) as (sheets, _):
+    with opened_sheets(path, options, notes) as (sheets, _):
         return find_layout(sheets, columns, options, notes).headers
 
 
 @contextmanager
-def _opened(
+def opened_sheets(
     path: str | Path, options: TableOptions, notes: Notes
 ) -> Iterator[tuple[Sequence[Sheet], bool]]:
     """The file's sheets, and whether its encoding is a guess."""
