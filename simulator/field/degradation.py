@@ -38,6 +38,7 @@ from simulator.field.trend import (
     year_on_year,
     years_apart,
 )
+from simulator.field.unchanged import ChangedPlantError, Unchanged, while_unchanged
 from simulator.field.vestby import Choice, Minimisation, filter_choices, minimise_uncertainty
 from simulator.readers.monitoring.records import Monitoring, SiteWeather
 from simulator.scenario.schema.arrays import Datasheet
@@ -147,12 +148,22 @@ def _measure(
         summed = monitoring
     readings = summed.readings
 
+    def prepare_with(weather: SiteWeather | None) -> Callable[[pd.DataFrame], Prepared]:
+        return lambda logged: prepare(logged, weather, options, coefficients, bootstrap)
+
     def ageing_of(logged: pd.DataFrame, weather: SiteWeather | None = monitoring.weather) -> Rate:
-        prepared = prepare(logged, weather, options, coefficients, bootstrap)
+        prepared = while_unchanged(logged, prepare_with(weather)).prepared
         rate = find_ageing(prepared, None, options.confidence_pct).rate
         return allowing_for_drift(rate, prepared)
 
-    prepared = prepare(readings, monitoring.weather, options, coefficients, bootstrap)
+    try:
+        unchanged = while_unchanged(readings, prepare_with(monitoring.weather))
+    except ChangedPlantError as error:
+        if not (fleet and diagnose):
+            raise
+        # The parts can still be compared.
+        unchanged = Unchanged(prepare_with(monitoring.weather)(readings), doubts=error.problems)
+    prepared = unchanged.prepared
     filtered = prepared.filtered
     daily, is_relative, scale_warnings = _in_percent(prepared, monitoring, options)
     yearly, line = year_on_year(daily, bootstrap), least_squares(daily, bootstrap)
@@ -174,7 +185,9 @@ def _measure(
 
     left_out: dict[str, str] = {}
     warnings = [
+        *unchanged.warnings,
         *summed.warnings,
+        *(fleet.warnings if fleet else ()),
         *lesser_warnings(prepared),
         *scale_warnings,
         *warnings_about(parts),
@@ -205,13 +218,13 @@ def _measure(
         daily_is_relative=is_relative,
         route=prepared.route,
         ageing=replace(ageing, rate=allowing_for_drift(ageing.rate, prepared)),
-        total_loss=_total_loss(daily, ageing, prepared, bootstrap),
+        total_loss=None if unchanged.changes else _total_loss(daily, ageing, prepared, bootstrap),
         by_sensor=by_sensor,
         parts=parts,
         price_per_kwh=options.price_per_kwh,
         year_on_year=yearly,
         least_squares=line,
-        steps=steps,
+        steps=tuple(sorted((*steps, *unchanged.changes), key=lambda step: step.date)),
         between_steps=between_steps and between_steps.widened(unseen),
         vestby=vestby,
         choices=filter_choices(filtered, vestby, coefficients.power_pct_per_k, bootstrap)
@@ -242,6 +255,7 @@ def _measure(
         understood=(*summed.understood, *prepared.understood),
     )
     doubts = (
+        *unchanged.doubts,
         *summed.rate_warnings,
         *rate_warnings(result.ageing.rate, result.filter_spread_pct_per_year, prepared),
         *disagreements(ageing, yearly.rate, line, by_sensor),
@@ -250,7 +264,7 @@ def _measure(
 
 
 def _with_total(monitoring: Monitoring, fleet: Fleet) -> Monitoring:
-    power, warnings, of_rate = fleet.total()
+    power, warnings, of_rate = fleet.total("poa_global" in monitoring.readings)
     readings = monitoring.readings.assign(power=power.reindex(monitoring.readings.index))
     told = "The plant is the sum of its parts. One that is down counts for its usual share."
     return replace(

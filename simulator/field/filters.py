@@ -18,6 +18,9 @@ STEADY_SCATTER = 0.05
 IQR_WIDTH = 1.5
 NARROWEST_FENCE = 0.005
 STUCK_READINGS = 4
+FROZEN_READINGS, FROZEN = 7, pd.Timedelta(days=2)
+# A change of unit is tenfold or more.
+LARGEST_EXTENSION = 8
 # Temperatures are often logged in whole degrees, and then stand still for hours.
 STUCK_HOURS = {"poa_global": 1, "power": 1, "temp_cell": 12, "temp_module": 12, "temp_air": 12}
 TEMPERATURE_SENSORS = ("temp_cell", "temp_module", "temp_air")
@@ -139,6 +142,27 @@ def is_stuck(values: pd.Series) -> pd.Series:
     return pd.Series(np.repeat(stuck, lengths), values.index, name=values.name)
 
 
+def frozen_spells(power: pd.Series) -> list[slice]:
+    """Where a logger held one value of output for days, nights and all."""
+    power = power.dropna()
+    numbers, stamps = power.to_numpy(), power.index
+    if not (numbers > 0).any():
+        return []
+    starts = np.flatnonzero(np.r_[True, numbers[1:] != numbers[:-1]])
+    ends = np.r_[starts[1:], len(numbers)] - 1
+    is_frozen = (ends - starts >= FROZEN_READINGS) & (stamps[ends] - stamps[starts] >= FROZEN)
+    # An idle inverter may report a few watts.
+    is_frozen &= numbers[starts] > OUTAGE_SHARE * np.median(numbers[numbers > 0])
+    return [
+        slice(stamps[a], stamps[b]) for a, b in zip(starts[is_frozen], ends[is_frozen], strict=True)
+    ]
+
+
+def named_spells(spells: list[slice]) -> str:
+    named = "; ".join(f"{spell.start:%Y-%m-%d} to {spell.stop:%Y-%m-%d}" for spell in spells[:4])
+    return named + " and later" * (len(spells) > 4)
+
+
 def is_outlier(values: pd.Series, readings: pd.DataFrame, width: float = IQR_WIDTH) -> pd.Series:
     """Tukey's fences around the local level. A missing value is an outlier."""
     distance = against_local_level(values, readings)
@@ -176,7 +200,7 @@ def _is_sensor_fault(readings: pd.DataFrame) -> pd.Series:
     level = working.rolling(LEVEL_WINDOW, center=True).median()
     scatter = (working / level - 1).abs().rolling("15D", center=True).median()
     is_steady = (scatter < STEADY_SCATTER) & (
-        working < np.minimum(FAULT_MULTIPLE * level, 3 * usual)
+        working < np.minimum(FAULT_MULTIPLE * level, LARGEST_EXTENSION * usual)
     )
     return readings["day"].isin(working.index[(working > FAULT_MULTIPLE * usual) & ~is_steady])
 

@@ -12,16 +12,20 @@ from simulator.errors import InputError, Problem
 from simulator.field.ageing.days import weigh_days
 from simulator.field.ageing.estimate import Allowance, separate
 from simulator.field.bootstrap import Rate
+from simulator.field.changes import Change
 from simulator.field.clock import drop_duplicates
-from simulator.field.filters import TEMPERATURE_SENSORS
+from simulator.field.filters import OUTAGE_SHARE, TEMPERATURE_SENSORS
 from simulator.field.fleet import Fleet
 from simulator.field.routes.periods import step_of
-from simulator.field.steps import Step, steps_of
+from simulator.field.steps import Step, remaining_share, steps_of
 from simulator.field.trend import YEAR, require_two_years
 from simulator.readers.monitoring.records import Monitoring
+from simulator.vectors import Floats
 
 NOTABLE_PCT_PER_YEAR = 0.2
 NOTABLE_STEP_PCT = 2.0
+# Of the silent parts' usual output, in the total: all of them ran, or none.
+ALL_RAN, NONE_RAN = 0.85, 0.15
 NEIGHBOURS = Allowance(0.05, 0.03)
 # A rate gains nothing from finer readings, and a plant may have hundreds of parts.
 FINEST_STEP = pd.Timedelta(minutes=30)
@@ -38,6 +42,8 @@ class Part:
     steps: tuple[Step, ...] = ()
     """Lasting ones that its neighbours did not have."""
     silent_since: pd.Timestamp | None = None
+    unlogged_since: pd.Timestamp | None = None
+    """It is silent, but the plant's total shows that it runs."""
     behind_pct: float | None = None
     """How far it has fallen behind its neighbours since its data began."""
     loss_kwh_per_year: float | None = None
@@ -71,16 +77,29 @@ def measure_parts(
     if "poa_global" in around and not monitoring.weather:
         around = around.iloc[:: max(FINEST_STEP // step_of(around.index), 1)]
     parts, watts = [], _watts_for_each(fleet, monitoring)
+    running = 0.0
+    if "power" in monitoring.readings:
+        running = fleet.share_still_running(drop_duplicates(monitoring.readings)["power"])
     for name, power in fleet.power.items():
-        part = Part(name, silent_since=fleet.silent_since(name))
+        since = fleet.silent_since(name)
+        part = (
+            Part(name, unlogged_since=since)
+            if running > ALL_RAN
+            else Part(name, silent_since=since)
+        )
         if first := fleet.days[name].first_valid_index():
             with suppress(InputError):
-                logged = slice(power.first_valid_index(), power.last_valid_index())
-                ageing = ageing_of(around.assign(power=power).loc[logged])
+                logged = around.assign(power=power)
+                logged = logged.loc[power.first_valid_index() : power.last_valid_index()]
+                ageing = ageing_of(logged)
                 part = replace(part, ageing=_from_start(ageing, (first - fleet.dates[0]) / YEAR))
             with suppress(InputError):
-                part = _compared(part, fleet, confidence_pct)
-            part = _with_loss(part, watts * fleet.yearly_kwh(name) if watts else None)
+                part = _compared(part, fleet, confidence_pct, watts)
+            if part.silent_since:
+                lost = watts and watts * fleet.yearly_kwh(name) * (
+                    1 - running * (running > NONE_RAN)
+                )
+                part = replace(part, behind_pct=100.0, loss_kwh_per_year=lost)
         parts.append(part)
         if progress:
             progress(len(parts), fleet.power.shape[1])
@@ -102,29 +121,53 @@ def _from_start(ageing: Rate, years_late: float) -> Rate:
     return ageing.scaled(1 / (1 + max(ageing.rate_pct_per_year, 0) / 100 * years_late))
 
 
-def _compared(part: Part, fleet: Fleet, confidence_pct: float) -> Part:
-    relative = fleet.relative[part.name].dropna()
-    require_two_years(relative.reindex(fleet.dates.unique()))
-    found = separate(weigh_days(relative, fleet.irradiation), NEIGHBOURS, confidence_pct)
-    steps = tuple(step for step in steps_of(found) if step.is_lasting)
-    years, rate = found.days.years[-1], found.rate.rate_pct_per_year / 100
-    left = np.prod([1 - step.loss_pct / 100 for step in steps])
-    left *= (1 - rate * (years - 0.5)) / (1 + rate / 2)
-    return replace(part, excess=found.rate, steps=steps, behind_pct=100 * float(1 - left))
+def _compared(part: Part, fleet: Fleet, confidence_pct: float, watts: float | None) -> Part:
+    relative, change = fleet.relative[part.name].dropna(), fleet.changes.get(part.name)
+    dates = fleet.days_with_output(part.name)
+    course, is_cut = np.ones(len(dates)), False
+    if change and change.is_gradual:
+        relative, is_cut = _longer_side(relative, change), True
+        part = replace(part, steps=(change,))
+        course = change.share(dates).clip(max=1)
+    try:
+        require_two_years(relative.reindex(fleet.dates.unique()))
+    except InputError:
+        if not is_cut:
+            raise
+    else:
+        found = separate(weigh_days(relative, fleet.irradiation), NEIGHBOURS, confidence_pct)
+        steps = tuple(step for step in steps_of(found) if step.is_lasting)
+        part = replace(part, excess=found.rate, steps=(*part.steps, *steps))
+        years, rate = (dates - found.days.dates[0]) / YEAR, found.rate.rate_pct_per_year / 100
+        line = (1 - rate * (np.asarray(years).clip(0) - 0.5)) / (1 + rate / 2)
+        course = course * line.clip(OUTAGE_SHARE) * remaining_share(dates, steps)
+    if not fleet.shares_in(part.name, course):
+        return replace(part, excess=None, steps=())
+    return _with_loss(part, course, watts and watts * fleet.yearly_kwh(part.name, course))
 
 
-def _with_loss(part: Part, yearly_kwh: float | None) -> Part:
-    if part.silent_since:
-        return replace(part, behind_pct=100.0, loss_kwh_per_year=yearly_kwh)
-    if yearly_kwh is None or part.behind_pct is None:
-        return part
-    return replace(part, loss_kwh_per_year=yearly_kwh * part.behind_pct / (100 - part.behind_pct))
+def _longer_side(relative: pd.Series, change: Change) -> pd.Series:
+    return max(relative[: change.last_day_before], relative[change.date :], key=len)
+
+
+def _with_loss(part: Part, course: Floats, could_make_kwh: float | None) -> Part:
+    behind = float(1 - course[-1])
+    lost = could_make_kwh and could_make_kwh * behind
+    return replace(part, behind_pct=100 * behind, loss_kwh_per_year=lost)
 
 
 def warnings_about(parts: tuple[Part, ...]) -> list[Problem]:
-    unrated = [part.name for part in parts if part.ageing is None]
-    if not unrated:
-        return []
-    names = ", ".join(unrated[:5]) + " and others" * (len(unrated) > 5)
-    message = f"No rate was found for {counted(len(unrated), 'part')}: {names}."
-    return [Problem(message, "Each needs two years of output.")]
+    warnings = [
+        Problem(
+            f"{part.name} logs no output since {part.unlogged_since:%Y-%m-%d}, but the plant's "
+            "total shows that it runs. No loss is counted for that.",
+            "Check its logger.",
+        )
+        for part in parts
+        if part.unlogged_since
+    ]
+    if unrated := [part.name for part in parts if part.ageing is None]:
+        names = ", ".join(unrated[:5]) + " and others" * (len(unrated) > 5)
+        message = f"No rate was found for {counted(len(unrated), 'part')}: {names}."
+        warnings.append(Problem(message, "Each needs two years of output, with no great change."))
+    return warnings

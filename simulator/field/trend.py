@@ -14,6 +14,7 @@ DAY = pd.Timedelta(days=1)
 YEAR = pd.Timedelta(days=365)
 PAIRING_TOLERANCE = pd.Timedelta(days=8)
 BLANK_ENDS_ALLOWED = pd.Timedelta(days=21)
+MISSING_YEAR = pd.Timedelta(days=300)
 MIN_DAILY_PAIRS = 30
 MIN_PAIRS = 10
 
@@ -51,8 +52,16 @@ def year_on_year_of_part(
     if daily.empty:
         raise TooLittleDataError(Problem("There are no usable days."))
     level = first_year_level(daily)
-    pairs = _pairs(daily / level, not_across)
     needed = MIN_PAIRS if len(daily) > 1 and _spacing(daily.index) >= 7 * DAY else MIN_DAILY_PAIRS
+    pairs = _pairs(daily / level, not_across, 1)
+    if len(pairs) < needed:
+        # Where whole years are missing, the nearest years that are there are compared.
+        longest_gap = daily.index.to_series().diff().max()
+        if longest_gap > MISSING_YEAR:
+            wider = (
+                _pairs(daily / level, not_across, n) for n in range(2, longest_gap // YEAR + 3)
+            )
+            pairs = next((found for found in wider if len(found) >= needed), pairs)
     if len(pairs) < needed:
         raise TooLittleDataError(
             Problem(
@@ -142,10 +151,11 @@ def _spacing(dates: pd.DatetimeIndex) -> pd.Timedelta:
     return pd.Timedelta(np.median(np.diff(np.sort(dates.values))))
 
 
-def _pairs(daily: pd.Series, not_across: Sequence[pd.Timestamp]) -> pd.Series:
-    """Each day is paired with the latest day that is a year, or up to 8 days more, before it."""
+def _pairs(daily: pd.Series, not_across: Sequence[pd.Timestamp], apart: int) -> pd.Series:
+    """Each day is paired with the latest day that is `apart` years, or up to 8 days more, before
+    it."""
     dates, values = daily.index, daily.to_numpy()
-    anniversaries = dates + pd.DateOffset(years=1)
+    anniversaries = dates + pd.DateOffset(years=apart)
     earlier = anniversaries.searchsorted(dates, side="right") - 1
     paired = (earlier >= 0) & (dates - anniversaries[earlier] <= PAIRING_TOLERANCE)
     for date in not_across:

@@ -73,3 +73,53 @@ def test_a_part_that_is_logged_only_later_is_in_the_plants_rate(days):
     assert rates == pytest.approx([0.3, 2.1], abs=0.25)
     assert result.ageing.rate.rate_pct_per_year == pytest.approx(1.2, abs=0.25)
     assert "2018-01-01 to 2020" in result.warnings[0].message
+
+
+def yearly_kwh(power):
+    return 24 * power.loc["2020"].sum() / 1000
+
+
+@pytest.mark.parametrize("years", [(2.5, 5), (4.6, 4.601)], ids=["slowly", "in its last year"])
+def test_a_part_that_collapses_loses_no_more_than_it_could_make(days, years):
+    power = fleet(days, a=0.6, b=0.6, c=0.6, failing=0.6)
+    power["failing"] *= np.interp(age(days.index), years, [1, 0.2])
+    _, parts = analysed(power, days[["poa_global"]])
+    assert parts["failing"].loss_kwh_per_year == pytest.approx(
+        0.8 * yearly_kwh(power["a"]), rel=0.05
+    )
+    assert parts["failing"].ageing.rate_pct_per_year == pytest.approx(0.6, abs=0.3)
+
+
+def test_a_part_loses_nothing_by_its_neighbours_extension(days):
+    power = fleet(days, same=0.6, extended=0.6)
+    power.loc["2018-07":, "extended"] *= 3
+    _, parts = analysed(power, days[["poa_global"]])
+    assert not any(part.loses_faster for part in parts.values())
+
+
+@pytest.mark.parametrize("logged", [0, np.nan])
+@pytest.mark.parametrize("runs", [True, False])
+def test_the_total_tells_a_silent_logger_from_a_dead_inverter(days, logged, runs):
+    power = fleet(days, a=0, b=0, silent=0)
+    made = power.copy()
+    made.loc["2020-05":, "silent"] *= runs
+    power.loc["2020-05":, "silent"] = logged
+    result, parts = analysed(power, days[["poa_global"]].assign(power=0.97 * made.sum(axis=1)))
+    assert parts["silent"].loses_faster != runs
+    assert any("shows that it runs" in warning.message for warning in result.warnings) == runs
+
+
+def test_a_frozen_part_is_named_and_is_not_dead(days):
+    power = fleet(days, a=0.6, b=0.6, frozen=0.6)
+    power.loc["2020-08":, "frozen"] = 900.0
+    result, parts = analysed(power, days[["poa_global"]])
+    assert not parts["frozen"].loses_faster
+    assert any("from 2020-08-01" in warning.message for warning in result.warnings)
+
+
+def test_systems_of_unlike_size_are_not_joined(days):
+    power = fleet(days, a=0.6, barn=0.6, school=0.6) * [5, 1, 0.4]
+    power.loc["2018-07":, "barn"] = power.loc[:"2018-06", "school"] = np.nan
+    _, parts = analysed(power, days[["poa_global"]])
+    assert list(parts) == ["a", "barn", "school"]
+    assert not any(part.loses_faster for part in parts.values())

@@ -8,14 +8,14 @@ import pandas as pd
 from simulator.errors import InputError, Problem
 from simulator.field.bootstrap import Bootstrap
 from simulator.field.clock import drop_duplicates
-from simulator.field.filters import Removal
+from simulator.field.filters import Removal, frozen_spells, named_spells
 from simulator.field.normalise import Coefficients
 from simulator.field.routes.modelled import from_clear_sky, from_weather
 from simulator.field.routes.periods import COARSEST_INTERVAL, in_periods, step_of
 from simulator.field.routes.prepared import Prepared
 from simulator.field.routes.sensor import from_sensor
 from simulator.field.routes.totals import from_energy, from_ratios, from_totals
-from simulator.field.trend import DAY, require_two_years
+from simulator.field.trend import DAY, MISSING_YEAR, require_two_years
 from simulator.readers.monitoring.records import SiteWeather
 from simulator.readers.table.notes import option
 from simulator.scenario.schema.field import MonitoringOptions
@@ -32,8 +32,21 @@ def prepare(
     readings = drop_duplicates(logged)
     repeats = len(logged) - len(readings)
     _refuse_mixed_rows(logged, readings)
+    removals = [Removal("duplicate", "The stamp came before", repeats, len(readings))]
+    warnings = []
+    if "power" in readings and (frozen := frozen_spells(readings["power"])):
+        is_live = pd.Series(True, readings.index)
+        for spell in frozen:
+            is_live.loc[spell] = False
+        readings, rule = readings[is_live], "The output stands at one value for days"
+        removals.append(Removal("frozen", rule, int((~is_live).sum()), len(readings)))
+        message = f"The output is frozen at one value from {named_spells(frozen)}, and left out."
+        warnings.append(Problem(message, "Check the logger."))
     dates = readings.index.normalize().unique()
-    require_two_years(pd.Series(1.0, dates))
+    try:
+        require_two_years(pd.Series(1.0, dates))
+    except InputError as error:
+        raise type(error)(*error.problems, *warnings) from None
     step = step_of(readings.index)
     is_coarse = step > COARSEST_INTERVAL
     has_site = options.latitude_deg is not None and options.longitude_deg is not None
@@ -57,7 +70,17 @@ def prepare(
     else:
         prepared = from_energy(in_periods(readings[["power"]], step)["power"])
 
-    removals = [Removal("duplicate", "The stamp came before", repeats, len(readings))]
+    usable = prepared.valid.index
+    if gaps := [
+        slice(*usable[[at, at + 1]]) for at in np.flatnonzero(np.diff(usable) > MISSING_YEAR)
+    ]:
+        warnings.append(
+            Problem(
+                f"Nothing is usable from {named_spells(gaps)}. A small step in that time cannot "
+                "be told from degradation.",
+                "Check the plant's log for that time.",
+            )
+        )
     first = prepared.removals[0]
     if (pooled := len(readings) - first.removed - first.remaining) > 0:
         rule = "Added up to whole days or longer periods, which the filters below count"
@@ -66,6 +89,7 @@ def prepare(
         prepared,
         daily=prepared.daily.rename_axis("date"),
         temperature=prepared.temperature if coefficients.power_pct_per_k else None,
+        warnings=[*warnings, *prepared.warnings],
         rows=len(logged),
         removals=(*removals, *prepared.removals),
     )

@@ -4,12 +4,14 @@ from collections.abc import Iterator
 
 from simulator.conventions import counted
 from simulator.field.bootstrap import Rate
+from simulator.field.changes import Change
 from simulator.field.degradation import Degradation
 from simulator.field.parts import Part
 from simulator.field.routes.prepared import RATIO
 from simulator.scenario.schema.ageing import MEASURED_RATES, TYPICAL_RATE
 
 MOST_NAMED = 5
+NOTABLE_GAIN_PCT = 5
 
 
 def findings(result: Degradation) -> list[str]:
@@ -64,7 +66,16 @@ def _not_ageing(result: Degradation) -> Iterator[str]:
         yield "The data shows no cleaning, so any soiling that has built up counts as degradation."
     else:
         yield "This data cannot separate soiling and small faults from degradation."
-    if losses := [step for step in result.steps if step.is_lasting and step.loss_pct > 0]:
+    lasting = [step for step in result.steps if step.is_lasting]
+    for step in lasting:
+        if isinstance(step, Change):
+            yield f"The output {step}. That is not part of the degradation rate."
+        elif step.loss_pct < -NOTABLE_GAIN_PCT:
+            yield (
+                f"A lasting gain of {-step.loss_pct:.0f} % came at once by {step.date:%Y-%m-%d}. "
+                "That is not part of the degradation rate."
+            )
+    if losses := [step for step in lasting if step.loss_pct > 0 and not isinstance(step, Change)]:
         worst = max(losses, key=lambda step: step.loss_pct)
         count = "One lasting loss" if len(losses) == 1 else f"Of {len(losses)} lasting losses, one"
         yield (
@@ -109,7 +120,10 @@ def _how(part: Part) -> str:
     if part.silent_since:
         return f"{part.name} shows no output since {part.silent_since:%Y-%m-%d}"
     ways = [
-        f"{s.loss_pct:.1f} % at once by {s.date:%Y-%m-%d}" for s in part.steps if s.loss_pct > 0
+        f"{s.loss_pct:.1f} % {'over months,' if isinstance(s, Change) else 'at once'} by "
+        f"{s.date:%Y-%m-%d}"
+        for s in part.steps
+        if s.loss_pct > 0
     ]
     if part.excess and part.ages_faster:
         ways.insert(0, f"{part.excess.rate_pct_per_year:.2f} % a year more")
