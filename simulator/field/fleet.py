@@ -17,6 +17,7 @@ SHARE_IN_SERVICE = 0.8
 BRIGHT_SHARE = 0.15
 STEADY_MULTIPLE = 3
 SILENT = 30 * DAY
+LEVELLING_ROUNDS = 8
 SAME_SIZE = 1.15
 # A total cannot vouch for a smaller share of itself.
 SMALLEST_SEEN_SHARE = 0.02
@@ -43,6 +44,7 @@ class Fleet:
         best = np.fmax.reduce(shares, axis=1)[:, None]
         self.is_down = np.isnan(shares) | ((best > BRIGHT_SHARE) & (shares < OUTAGE_SHARE * best))
         self.is_down &= ~(best <= 0)
+        self._sunshine = pd.Series(best[:, 0].clip(0), self.dates).groupby(level=0).sum()
         # `days` has each part's output over the mean of all, `relative` over its neighbours'.
         self.relative = self._against_neighbours(shares, best[:, 0] > BRIGHT_SHARE)
 
@@ -128,6 +130,10 @@ class Fleet:
         self.days = own.groupby(level=0).sum().replace(0, np.nan) / all_.groupby(level=0).sum()
         self.irradiation = pd.Series(mean[:, 0], dates).groupby(level=0).sum()
         levelled = self.days / self.days.median()
+        # Parts that cover other years were set against other means, which would look like a step.
+        if levelled.count().min() < SHARE_IN_SERVICE * len(levelled):
+            for _ in range(LEVELLING_ROUNDS):
+                levelled /= levelled.div(levelled.median(axis=1), axis=0).median()
         # A neighbour that goes its own way would pull the middle a little with it.
         apart = levelled.div(levelled.median(axis=1), axis=0).resample("QS").median().std()
         steady = levelled.loc[:, ~(apart > STEADY_MULTIPLE * apart.median())]
@@ -210,9 +216,9 @@ class Fleet:
         days."""
         days = self._daily_kwh(name)
         year = slice(days.index[-1] - YEAR + DAY, None)
-        sun = self.irradiation.reindex(days.index).fillna(0)
+        sun = self._sunshine.reindex(days.index).fillna(0)
         # The days that it has may be those of one season.
-        whole_year = self.irradiation[: max(days.index[-1], self.dates[0] + YEAR)]
+        whole_year = self._sunshine[: max(days.index[-1], self.dates[0] + YEAR)]
         whole_year = whole_year[whole_year.index[-1] - YEAR + DAY :]
         is_short = days.index[-1] - days.index[0] < YEAR - 2 * SILENT
         season = whole_year.mean() / sun.mean() if is_short else 1.0

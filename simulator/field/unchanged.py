@@ -43,7 +43,9 @@ def while_unchanged(
             break
         changes.append(change)
         stamps = readings.index
-        sides = stamps < change.last_day_before + DAY, stamps >= change.date
+        # The ends of a slow change are known only roughly.
+        margin = NEAR if change.is_gradual else 0 * DAY
+        sides = stamps < change.last_day_before + DAY - margin, stamps >= change.date + margin
         readings = readings[max(sides, key=lambda side: stamps[side].to_period("M").nunique())]
         try:
             prepared = prepare(readings)

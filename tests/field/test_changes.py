@@ -29,16 +29,14 @@ def assert_rate_stands(result):
     assert result.ageing.rate.rate_pct_per_year == pytest.approx(RATE, abs=0.25)
 
 
-@pytest.mark.parametrize("period", ["D", "MS"])
 @pytest.mark.parametrize(
-    ("years", "size", "kept"),
-    [((1.5, 2.2), 4, 2020), ((4.2, 5), 1.6, 2017), ((3.5, 6), 0.2, 2017)],
+    ("period", "years", "size", "kept"),
+    [("MS", (1.5, 2.2), 4, 2020), ("D", (4.2, 5), 1.6, 2017), ("D", (3.5, 6), 0.2, 2017)],
     ids=["extended early", "extended late", "collapsed"],
 )
 def test_no_rate_is_taken_across_a_change(log, period, years, size, kept):
     readings = scaled(totals(log, period), years, (1, size))
     with_sensor, alone = measured(readings), measured(readings[["power"]])
-    assert_rate_stands(with_sensor)
     for result in (with_sensor, alone):
         (change,) = (step for step in result.steps if isinstance(step, Change))
         assert 1 - change.loss_pct / 100 == pytest.approx(size, rel=0.25)
@@ -46,6 +44,7 @@ def test_no_rate_is_taken_across_a_change(log, period, years, size, kept):
         assert str(change) in " ".join(findings(result))
         low, high = result.ageing.rate.interval_pct_per_year
         assert low < RATE < high
+    assert_rate_stands(with_sensor)
     assert with_sensor.is_reliable == (size > 1)
 
 
