@@ -132,13 +132,14 @@ def _clearest_ramp(months: pd.Series, widths: tuple[int, ...], smallest: float) 
         shapes = np.log1p(np.expm1(np.clip(size, -3, 3)) * done) / np.clip(size, -3, 3)
     if abs(size) < smallest or sigmas < CLEAR_SIGMAS:
         return None
+    # Each level must have lasted, though a change may still be going on at the end.
+    if min(ends[best], count - starts[best]) < LONGER_THAN_SNOW_MONTHS:
+        return None
     fitted = np.linalg.lstsq(plain * weight[:, None], rest * weight)[0]
     return _Ramp(int(starts[best]), int(ends[best]), size, values - season @ fitted[:-2])
 
 
 def _spans(count: int, widths: tuple[int, ...]) -> tuple[Ints, Ints]:
-    """Each level must have lasted, but a change may still be going on at the end."""
-    least = LONGER_THAN_SNOW_MONTHS
-    starts = range(least, count - least + 1)
+    starts = range(1, count - 1)
     spans = np.array(sorted({(at, min(at + width, count)) for at in starts for width in widths}))
     return spans[:, 0], spans[:, 1]

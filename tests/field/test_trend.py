@@ -62,7 +62,7 @@ def test_under_two_years_is_refused(estimator, series):
 
 def test_years_that_share_no_season_are_refused():
     series = line(1, 1095)
-    first_half = series.index.month <= 5
+    first_half = (series.index.month <= 5) & (series.index.year == 2017)
     series = series[np.where(series.index.year == 2018, series.index.month > 6, first_half)]
     with pytest.raises(InputError, match="same months"):
         year_on_year(series)
