@@ -1,8 +1,10 @@
 """A survey's table, from a spreadsheet or from a map."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
+from simulator.errors import InputError
 from simulator.readers.inspection.addresses import address_reader
 from simulator.readers.inspection.features import (
     DESCRIPTION,
@@ -29,17 +31,37 @@ def _numbered(name: str, *others: str) -> Column:
     return _text(name, *(f"{word}{suffix}" for word in (name, *others) for suffix in suffixes))
 
 
+def _moment(name: str, events: str, edge: str) -> tuple[Column, Column]:
+    """A ticket's opening or closing, and the time of day if that stands apart."""
+    words = [*events.split(), *(f"{of} {edge}" for of in ("event", "outage", "fault")), edge]
+    suffixes = (" date", " date time", "", " at", " on")
+    days = _text(name, *(f"{word}{suffix}" for word in words for suffix in suffixes))
+    times = _text(f"{name}_time", *(f"{word} time" for word in words))
+    return replace(days, several="first"), replace(times, several="first")
+
+
+_DIFFERENCES = (
+    *("delta t", "temperature difference", "temperature delta", "delta temperature", "dt"),
+    *("t diff", "temperature diff", "temperature gradient"),
+)
+_NORMALISED = ("normalised", "normalized", "norm", "n", "1000", "at 1000", "stc")
+_DURATIONS = ("duration", "downtime", "outage duration")
+_HOURS = ("", " h", " hr", " hrs", " hours", " days", " d", " min", " minutes")
 _LABEL = Column(
     "label",
     (
         *("anomaly type", "defect type", "fault type", "anomaly class", "anomaly", "defect"),
-        *("fault", "defect code", "type", "code", "class", "category", "finding", "fehlerart"),
-        *("anomaly name", "issue type", "issue", "defects", "faults"),
+        *("fault", "defect code", "fail code", "failure code", "fault code"),
+        *("failure type", "type", "code", "class", "category", "finding", "fehlerart"),
+        *("anomaly name", "issue type", "issue", "defects", "faults", "anomaly category"),
+        *("anomaly code", "defect class", "classification", "failure", "failure mode"),
     ),
     kind="text",
     required=True,
 )
-_ID = _text("id", "anomaly id", "defect id", "finding id", "track id", NAME)
+_ID = _text(
+    "id", "anomaly id", "defect id", "finding id", "track id", "anomaly number", "ticket id", NAME
+)
 _LOCATION = _text(
     "location", "rm custom location", "custom location", "custom locator text", "position"
 )
@@ -68,13 +90,19 @@ _COLUMNS = (
         _text("modules", "number of modules", "modules affected", "module count", "panels"),
         several="first",
     ),
+    replace(_text("cause", "root cause", "anomaly cause"), several="first"),
+    *_moment("opened", "opened open created reported raised", "start"),
+    *_moment("closed", "closed close resolved resolution repaired fixed completed restored", "end"),
+    replace(
+        _text("duration", *(f"{of}{unit}" for of in _DURATIONS for unit in _HOURS)),
+        several="first",
+    ),
+    Column("delta_t", (*_DIFFERENCES, "delta tm", "measured delta t"), unit="K"),
     Column(
-        "delta_t",
-        (
-            *("temperature difference", "temperature delta", "delta temperature", "dt", "Δt"),
-            *("deltat", "normalised delta t", "normalized delta t"),
-        ),
+        "delta_t_normalised",
+        ("delta tn", *(f"{name} {how}" for how in _NORMALISED for name in _DIFFERENCES)),
         unit="K",
+        several="first",
     ),
     Column(
         "irradiance",
@@ -106,8 +134,17 @@ def survey_table(spec: Inspection, vocabulary: Vocabulary, notes: Notes) -> Tabl
     features = read_features(read_bytes(spec.file), spec.encoding, notes)
     if not any(column.name in spec.columns | spec.units for column in _TEMPERATURES):
         table = _table(features, _COLUMNS, spec, vocabulary)
-        if "delta_t" in table.frame:
+        if (given := table.frame.filter(like="delta_t")).shape[1]:
+            if "delta_t" not in given and given.isna().any(axis=None):
+                with suppress(InputError):
+                    return _with_temperatures(features, spec, vocabulary)
             return table
+    return _with_temperatures(features, spec, vocabulary)
+
+
+def _with_temperatures(
+    features: Sequence[Feature] | None, spec: Inspection, vocabulary: Vocabulary
+) -> Table:
     table = _table(features, (*_COLUMNS, *_TEMPERATURES), spec, vocabulary)
     frame = table.frame
     if "delta_t" not in frame and "hottest" in frame and "temp_reference" in frame:

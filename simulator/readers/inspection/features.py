@@ -1,6 +1,6 @@
 """A map's features as the rows of a table: KML, KMZ or GeoJSON, told apart by content.
 
-A JSON list of plain records, as PV Hawk saves its findings, is a map without places.
+JSON with plain records, in a list or keyed by their IDs, is a map without places.
 """
 
 import html
@@ -21,6 +21,7 @@ from simulator.readers.text import MAX_BYTES, decode
 NAME, FOLDER, DESCRIPTION = "Placemark", "Folder", "Placemark text"
 """The fields that stand for a placemark's name, folder and free text."""
 
+_COLLECTIONS = {"anomalies", "findings", "defects", "faults", "tickets", "results", "items", "data"}
 _WHOLE_FILE = "Export it again, and check that it was saved in full."
 _DEGREES = "Export it in longitude and latitude (WGS 84, EPSG:4326)."
 
@@ -43,9 +44,7 @@ def read_features(data: bytes, encoding: str | None, notes: Notes) -> list[Featu
     text = decode(data, notes.file, encoding or (declared[1].decode() if declared else None)).text
     if re.match(r"\s*<", text) and re.search(r"<(\w+:)?(kml|Placemark)\b", text):
         features = _placemarks(text, notes)
-    elif re.match(r"\s*\[\s*\{", text) or (
-        re.match(r"\s*\{", text) and re.search(r'"Feature(Collection)?"', text)
-    ):
+    elif re.match(r'\s*(\[\s*\{|\{\s*["}])', text):
         features = _geojson(text, notes)
     else:
         return None
@@ -158,16 +157,15 @@ def _kml_point(placemark: Element, line: int, notes: Notes) -> tuple[float, floa
 
 def _geojson(text: str, notes: Notes) -> list[Feature]:
     try:
-        top = json.loads(text)
+        listed = list(_records(json.loads(text)))
     except json.JSONDecodeError as error:
         message = f"This is not well-formed JSON: {error.msg}."
         raise notes.refusal(message, _WHOLE_FILE, error.lineno) from None
     except (RecursionError, ValueError):
         raise notes.refusal("This JSON is not a map.", _WHOLE_FILE) from None
-    listed = top.get("features", [top]) if isinstance(top, dict) else top
     notes.tell("A line number here counts the map's features, from 1.")
     features = []
-    for number, feature in enumerate(listed if isinstance(listed, list) else [], 1):
+    for number, (feature, key, folder) in enumerate(listed, 1):
         try:
             is_record = not {"properties", "geometry"} & feature.keys()
             fields = dict(_properties(feature if is_record else feature.get("properties") or {}))
@@ -178,8 +176,44 @@ def _geojson(text: str, notes: Notes) -> list[Feature]:
             raise notes.refusal(message, _WHOLE_FILE, number) from None
         if feature.get("id") is not None:
             fields.setdefault(NAME, str(feature["id"]))
+        fields = {name: text for name, text in ((NAME, key), (FOLDER, folder)) if text} | fields
         features.append(Feature(number, fields, _middle(corners, number, notes)))
     return features
+
+
+def _records(node: Any, folder: str = "") -> Iterator[tuple[Any, str, str]]:
+    """Each record, with its own key and that of its collection, which may be its label."""
+    if isinstance(node, list):
+        yield from ((record, "", folder) for record in node)
+    elif not isinstance(node, dict):
+        return
+    elif "features" in node:
+        yield from _records(node["features"], folder)
+    elif _is_feature(node):
+        yield node, "", folder
+    elif inner := [key for key, value in node.items() if _holds_records(value)]:
+        for key in [key for key in inner if key.casefold() in _COLLECTIONS] or inner:
+            yield from _records(node[key], key)
+        if not _COLLECTIONS & {key.casefold() for key in inner}:
+            held = set(inner)
+            rest = {k: v for k, v in node.items() if k not in held and re.search("[0-9]", k)}
+            yield from _records(rest, folder)
+    else:
+        yield from ((value, key, folder) for key, value in node.items() if isinstance(value, dict))
+
+
+def _is_feature(node: dict[str, Any]) -> bool:
+    return "properties" in node or "geometry" in node
+
+
+def _holds_records(value: Any) -> bool:
+    if isinstance(value, list):
+        return bool(value) and all(isinstance(item, dict) for item in value)
+    if not isinstance(value, dict) or not value or _is_feature(value):
+        return False
+    named = (inner for key, inner in value.items() if key.casefold() in _COLLECTIONS)
+    is_keyed = all(isinstance(inner, dict) for inner in value.values())
+    return "features" in value or is_keyed or any(map(_holds_records, named))
 
 
 def _properties(properties: dict[str, Any]) -> Iterator[tuple[str, str]]:

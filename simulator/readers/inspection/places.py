@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from simulator.errors import InputError, Problem
 from simulator.readers.inspection.addresses import AddressError, Addresses
-from simulator.readers.inspection.records import DAMAGE, REPEAT, Anomaly, warn_of_rows
+from simulator.readers.inspection.records import DAMAGE, OUTAGE, REPEAT, Anomaly, warn_of_rows
 from simulator.readers.table.notes import Notes, list_lines
 from simulator.scenario.catalogue.mechanisms import (
     LARGER_PARTS,
@@ -53,6 +53,14 @@ def place_anomalies(
             mechanism = mechanism_of(anomaly, types)
             others = taken[_layer(mechanism)]
             _assume_place(anomaly, modules, mechanism.acts_on, addresses, others, chance, notes)
+    # An outage is over, so it keeps no part from another fault.
+    outages = [anomaly for anomaly in anomalies if anomaly.treatment == OUTAGE]
+    for anomaly, modules in zip(
+        outages, _candidates(outages, addresses, types, notes), strict=True
+    ):
+        acts_on = mechanism_of(anomaly, types).acts_on
+        _assume_place(anomaly, modules, acts_on, addresses, set(), chance, notes)
+        anomaly.place_assumed = modules[-1] not in addresses.part_around(acts_on, modules[0])
 
 
 def _layer(mechanism: Mechanism) -> Target:
@@ -65,7 +73,8 @@ def _set_aside_trackers(
     """Some surveyors call any tilted table a tracker."""
     fixed = []
     for anomaly in anomalies:
-        if anomaly.treatment == DAMAGE and mechanism_of(anomaly, types).acts_on == "tracker":
+        is_fault = anomaly.treatment in (DAMAGE, OUTAGE)
+        if is_fault and mechanism_of(anomaly, types).acts_on == "tracker":
             try:
                 modules = addresses.candidates(anomaly.address)
             except AddressError:

@@ -4,12 +4,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from simulator.conventions import STC_W_M2, counted
-from simulator.errors import Problem
+from simulator.errors import Choice, Problem
 from simulator.readers.table.notes import Notes, list_lines
 from simulator.scenario.catalogue.survey_labels import Meaning
 from simulator.scenario.schema.cases import Defect
 
 DAMAGE, REPEAT, FIXED = "damage", "counted with another row", "already fixed"
+OUTAGE = "closed outage"
+"""A ticket that is closed, and costs the time for which it was open."""
 
 
 @dataclass
@@ -43,6 +45,11 @@ class Anomaly:
     own_loss_pct: float | None = None
     """What the module alone loses, where that was found from the heat."""
     simulated_delta_t_k: float | None = None
+    normalised_k: float | None = None
+    """The surveyor's own difference at 1000 W/m²."""
+    closed_after_days: float | None = None
+    onset: int | None = None
+    """An outage's year, which knows its day if the plant has a calendar."""
 
     @property
     def heat_k(self) -> float | None:
@@ -59,6 +66,8 @@ class Anomaly:
     @property
     def full_sun_k(self) -> float | None:
         """At 1000 W/m². IEC TS 62446-3 scales in proportion for a cell or anything larger."""
+        if self.normalised_k is not None:
+            return self.normalised_k
         return None if self.heat_k is None else self.heat_k * (STC_W_M2 / self.irradiance_w_m2)
 
 
@@ -78,8 +87,13 @@ class Findings:
 
 
 def warn_of_rows(
-    notes: Notes, rows: Iterable[Anomaly], what: str, outcome: str, remedy: str
+    notes: Notes,
+    rows: Iterable[Anomaly],
+    what: str,
+    outcome: str,
+    remedy: str,
+    choices: Iterable[Choice] = (),
 ) -> None:
     if lines := sorted({anomaly.line for anomaly in rows}):
         count = counted(len(lines), "row")
-        notes.warn(f"{what}: {count} ({list_lines(lines)}). {outcome}", remedy, lines[0])
+        notes.warn(f"{what}: {count} ({list_lines(lines)}). {outcome}", remedy, lines[0], choices)

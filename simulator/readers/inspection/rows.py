@@ -20,19 +20,18 @@ from simulator.readers.inspection.addresses import (
     address_reader,
 )
 from simulator.readers.inspection.columns import survey_table
-from simulator.readers.inspection.records import FIXED, Anomaly
+from simulator.readers.inspection.labels import vocabulary_for, with_cause
+from simulator.readers.inspection.records import DAMAGE, FIXED, OUTAGE, Anomaly
+from simulator.readers.inspection.tickets import with_tickets
 from simulator.readers.table.cells.text_column import is_missing
 from simulator.readers.table.notes import Notes, list_lines, quote
-from simulator.scenario.catalogue.mechanisms import MECHANISMS, Target
-from simulator.scenario.catalogue.survey_labels import Vocabulary
+from simulator.scenario.catalogue.mechanisms import LARGER_PARTS, MECHANISMS, Target
+from simulator.scenario.catalogue.survey_labels import UNDAMAGED, Vocabulary
 from simulator.scenario.catalogue.types import Types
 from simulator.scenario.schema.inspection import IRRADIANCE_W_M2, Inspection
 from simulator.scenario.schema.root import Scenario
 from simulator.timeline import DatedYear, operating_year
 
-_CLOSED = re.compile(
-    r"(?i)(resolved|repaired|replaced|fixed|closed|completed?|done|false.positive)$"
-)
 _TOTAL = re.compile(r"(?i)((grand|sub)[ -]?)?(totals?|sum|summe|gesamt)\b")
 _NORMALISED = re.compile(r"(?i)norm(ali[sz]|iert|\b)|(?<![0-9])1[ ,]?000(?![0-9])|(\b|_)stc\b")
 _LEAST_IEC_IRRADIANCE = 600
@@ -47,17 +46,17 @@ _PAIR = re.compile(rf"\(?{_ANGLE}(?:\s*[,;/]\s*|\s+){_ANGLE}\)?", re.IGNORECASE)
 
 def read_anomalies(spec: Inspection, scenario: Scenario, notes: Notes) -> list[Anomaly]:
     types, addresses = scenario.types, Addresses(scenario.arrays)
-    vocabulary = Vocabulary(types, spec.labels)
-    table = survey_table(spec, vocabulary, notes)
+    table = survey_table(spec, Vocabulary(types, spec.labels), notes)
     notes.understood += table.understood
     notes.warnings += table.warnings
-    frame = table.frame
+    frame = with_tickets(table, spec, notes)
+    vocabulary = vocabulary_for(
+        dict(zip(frame.index, frame["label"], strict=True)), spec, types, notes
+    )
     years = _years(frame.get("date"), spec, scenario, notes)
     latest = max(years.values())
     irradiance, points = _irradiance(frame, spec, notes), _read_coordinates(frame, notes)
-    if _NORMALISED.search(header := table.headers.get("delta_t", "")):
-        notes.tell(f"{quote(header)} is scaled from {STC_W_M2:g} W/m² to the survey's irradiance.")
-        frame = frame.assign(delta_t=frame["delta_t"] * pd.Series(irradiance) / STC_W_M2)
+    frame = _with_normalised(frame, table.headers, irradiance, spec, notes)
     read_address = address_reader(spec.location)
     in_use = [part for part in PARTS[1:] if part in frame and not all(map(is_missing, frame[part]))]
     is_summary = "count" in frame or "modules" in frame
@@ -71,9 +70,11 @@ def read_anomalies(spec: Inspection, scenario: Scenario, notes: Notes) -> list[A
         found: dict[str, str] | None = {}
         if row.get("location") and not {"string", "module"} <= given.keys():
             found = read_address(row["location"])
-        heat = row.get("delta_t", math.nan)
-        closed = _CLOSED.match(row.get("status", "")) or _CLOSED.match(row.get("priority", ""))
-        for label, meaning in vocabulary.meanings(row["label"]):
+        heat, normalised = (row.get(name, math.nan) for name in ("delta_t", "delta_t_normalised"))
+        meanings = vocabulary.meanings(row["label"])
+        if row.get("cause"):
+            meanings = with_cause(meanings, row["cause"], vocabulary, types)
+        for label, meaning in meanings:
             part = MECHANISMS[types[meaning.type].mechanism].acts_on if meaning.type else "module"
             usable = found if found is None or addresses.can_follow(found, part) else None
             unread += [(line, written)] * (usable is None)
@@ -83,7 +84,7 @@ def read_anomalies(spec: Inspection, scenario: Scenario, notes: Notes) -> list[A
                 id=row.get("id", ""),
                 label=label,
                 meaning=meaning,
-                treatment=FIXED if closed else meaning.treatment,
+                treatment=row["outcome"] or meaning.treatment,
                 delta_t_k=None if math.isnan(heat) else heat,
                 year=years.get(line, latest),
                 location=written,
@@ -91,7 +92,13 @@ def read_anomalies(spec: Inspection, scenario: Scenario, notes: Notes) -> list[A
                 irradiance_w_m2=irradiance[line],
                 latitude_deg=points[line][0] if line in points else None,
                 longitude_deg=points[line][1] if line in points else None,
+                normalised_k=None if math.isnan(normalised) else normalised,
             )
+            if not math.isnan(row["days"]):
+                anomaly.closed_after_days = row["days"]
+                if meaning.type and part in LARGER_PARTS:
+                    anomaly.treatment = OUTAGE
+                    anomaly.onset = _onset(anomaly.year, row.get("date"), scenario)
             count = _count(row, anomaly, part, addresses, notes) if is_summary else 1
             anomaly.is_one_of_many = count > 1
             anomalies += [copy(anomaly) for _ in range(count)]
@@ -99,6 +106,38 @@ def read_anomalies(spec: Inspection, scenario: Scenario, notes: Notes) -> list[A
         _close_earlier(anomalies, dict(frame["date"].dropna().items()), types)
     _warn_of_addresses(list(dict.fromkeys(unread)), table.headers, addresses, notes)
     return anomalies
+
+
+def _with_normalised(
+    frame: pd.DataFrame,
+    headers: dict[str, str],
+    irradiance: dict[int, float],
+    spec: Inspection,
+    notes: Notes,
+) -> pd.DataFrame:
+    """The surveyor's own difference at 1000 W/m² stands. The one on the day follows from it,
+    unless the file has that too, with the irradiance at which it was seen."""
+    name, is_measured = "delta_t_normalised", "delta_t" in headers
+    if _NORMALISED.search(headers.get("delta_t", "")):
+        frame, is_measured = frame.assign(**{name: frame["delta_t"]}), False
+    elif "delta_t" in spec.columns and name not in spec.columns:
+        return frame.drop(columns=name, errors="ignore")
+    if name not in frame:
+        return frame
+    header = headers.get(name) or headers["delta_t"]
+    notes.tell(f"{quote(header)} is the surveyor's own difference at {STC_W_M2:g} W/m².")
+    scaled = frame[name] * pd.Series(irradiance) / STC_W_M2
+    seen = frame.get("delta_t", scaled)
+    if is_measured and ("irradiance" in frame or spec.irradiance_w_m2):
+        return frame.assign(delta_t=seen.fillna(scaled))
+    return frame.assign(delta_t=scaled.fillna(seen))
+
+
+def _onset(year: int, opened: pd.Timestamp | None, scenario: Scenario) -> int:
+    if opened is None or pd.isna(opened) or scenario.commissioned is None:
+        return year
+    dated = DatedYear(opened.date(), scenario.commissioned)
+    return dated if dated == year else year
 
 
 def _close_earlier(anomalies: list[Anomaly], dates: Mapping[Any, Any], types: Types) -> None:
@@ -110,9 +149,10 @@ def _close_earlier(anomalies: list[Anomaly], dates: Mapping[Any, Any], types: Ty
             if ("module" if mechanism.in_module else mechanism.acts_on) in anomaly.address:
                 by_place[kind, anomaly.location, frozenset(anomaly.address.items())].append(anomaly)
     for rows in by_place.values():
-        closed = [dates[row.line] for row in rows if row.treatment == FIXED]
+        ended = (FIXED, OUTAGE, UNDAMAGED.treatment)
+        last = max((dates[row.line] for row in rows if row.treatment in ended), default=None)
         for row in rows:
-            if any(dates[row.line] < day for day in closed):
+            if last is not None and row.treatment == DAMAGE and dates[row.line] < last:
                 row.treatment = FIXED
 
 

@@ -7,10 +7,12 @@ from pathlib import Path
 
 from simulator.errors import InputError, Problem
 from simulator.readers.inspection.addresses import AddressError, Addresses
+from simulator.readers.inspection.labels import choices_for
 from simulator.readers.inspection.places import mechanism_of, place_anomalies
 from simulator.readers.inspection.records import (
     DAMAGE,
     FIXED,
+    OUTAGE,
     REPEAT,
     Anomaly,
     Findings,
@@ -20,13 +22,17 @@ from simulator.readers.inspection.rows import read_anomalies
 from simulator.readers.table.notes import Notes, quote
 from simulator.scenario.catalogue.survey_labels import (
     PASSING,
+    UNDAMAGED,
     UNKNOWN,
     Vocabulary,
     iec_class,
 )
-from simulator.scenario.names import nearest_names, suggest
+from simulator.scenario.names import suggest
 from simulator.scenario.schema.inspection import Inspection
 from simulator.scenario.schema.root import Scenario
+
+_LABELS_WITH_CHOICES = 100
+"""More unknown labels than this are free text, for which the search would be slow."""
 
 
 def read_inspection(spec: Inspection, scenario: Scenario) -> Findings:
@@ -37,11 +43,23 @@ def read_inspection(spec: Inspection, scenario: Scenario) -> Findings:
     anomalies = read_anomalies(spec, scenario, notes)
     is_own = "unsafe_delta_t_k" in spec.model_fields_set
     limit_k = (spec if is_own else scenario.repair).unsafe_delta_t_k
+    denied = []
     for anomaly in anomalies:
-        if anomaly.treatment != FIXED:
+        if anomaly.treatment == UNDAMAGED.treatment and anomaly.meaning is not UNDAMAGED:
+            anomaly.iec_class = 1
+            denied.append(anomaly)
+        elif anomaly.treatment not in (FIXED, OUTAGE):
             heat_k = anomaly.full_sun_k
-            anomaly.unsafe = anomaly.meaning.unsafe or (heat_k or 0) > limit_k
+            has_hazard = bool(anomaly.meaning.type and types[anomaly.meaning.type].hazard)
+            anomaly.unsafe = has_hazard or anomaly.meaning.unsafe or (heat_k or 0) > limit_k
             anomaly.iec_class = iec_class(anomaly.meaning, types, heat_k)
+    warn_of_rows(
+        notes,
+        (row for row in denied if (row.delta_t_at_1000_k or 0) > limit_k),
+        "Dangerously hot when surveyed, though the status says that nothing is wrong",
+        "No repair is planned.",
+        "Look at them again in full sun.",
+    )
     place_anomalies(anomalies, addresses, types, notes)
     _warn(anomalies, scenario, notes)
     if spec.coverage_pct < 100:
@@ -82,12 +100,21 @@ def _warn(anomalies: list[Anomaly], scenario: Scenario, notes: Notes) -> None:
         by_treatment[anomaly.treatment].append(anomaly)
     for anomaly in by_treatment[UNKNOWN.treatment]:
         unknown[anomaly.label].append(anomaly)
-    for label, rows in unknown.items():
-        near = nearest_names(label, Vocabulary(scenario.types).words) if label else []
+    vocabulary = Vocabulary(scenario.types)
+    warn(unknown.pop("", []), "No label", "No loss is counted.", "Fill it in.")
+    for number, (label, rows) in enumerate(unknown.items()):
+        choices = choices_for(label, vocabulary) if number < _LABELS_WITH_CHOICES else []
+        near = [str(choice.value) for choice in choices[:-1]]
+        remedy = f"Did you mean {' or '.join(f'`{name}`' for name in near)}? " * bool(near)
         example = f"`labels: {{{quote(label)}: {near[0] if near else 'TYPE'}}}`"
-        what = f"Unknown label {quote(label)}" if label else "No label"
-        remedy = f"Map it to a defect type or to `ignore`, as in {example}."
-        warn(rows, what, "No loss is counted.", remedy if label else "Fill it in.")
+        remedy += f"Map it to a defect type or to `ignore`, as in {example}."
+        warn(rows, f"Unknown label {quote(label)}", "No loss is counted.", remedy, choices)
+    warn(
+        [anomaly for anomaly in by_treatment[DAMAGE] if (anomaly.delta_t_k or 0) < 0],
+        "Colder than the reference",
+        "A fault is warmer, so the heat of these and of the other rows may be understated.",
+        "Name the column of differences, as in `columns: {delta_t: HEADER}`.",
+    )
     passing = by_treatment[PASSING.treatment]
     labels = quote(*dict.fromkeys(anomaly.label for anomaly in passing))
     remedy = "Clean or clear them; a lasting loss belongs under the array's `losses`."

@@ -1,11 +1,13 @@
 """What the labels of thermal surveys are taken to mean. The mapping is model-labelled judgement."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from simulator.scenario.catalogue.mechanisms import MECHANISMS
-from simulator.scenario.catalogue.types import Types, match_defect_type
-from simulator.scenario.names import fold
+from simulator.scenario.catalogue.survey_wordings import names_a_cause, near_labels, worded_label
+from simulator.scenario.catalogue.types import Types, built_in_types, match_defect_type
+from simulator.scenario.names import fold, nearest_names
 
 IGNORE = "ignore"
 
@@ -43,43 +45,116 @@ _NO_DAMAGE = {
     IGNORE: IGNORED,
 }
 _LONGEST_CODE = 3
+_CODE = re.compile(r"[A-Za-z]{1,3}[0-9+]?")
+_PV_HAWK_PECULIAR = "Ze Ze+ Zm Zm+ Zs Zhs Bhs Qhs Msh Msp Mpid Ppid"
+"""From German words, and so unlike any other vendor's."""
+_PV_HAWK = {
+    code.casefold(): code
+    for code in f"{_PV_HAWK_PECULIAR} Mh Mp Mpp Pp Sh Sp So Bh D G R V A U".split()
+}
+# IEA-PVPS T13-23, sheet 1-14: a poor contact heats the box, and may arc.
+_HOT_JUNCTION_BOX = ("Junction-Box", "Heated junction box", "Heated junction boxes", "D")
+_SUGGESTIONS = 3
 
 
 class Vocabulary:
     """The labels of these types, and the user's `own`, which map a label to another."""
 
-    def __init__(self, types: Types, own: dict[str, str] | None = None) -> None:
-        self._types = types
+    def __init__(
+        self, types: Types, own: dict[str, str] | None = None, with_codes: bool = True
+    ) -> None:
+        self._types, self._with_codes = types, with_codes
         self._own = {_plain(name): target for name, target in (own or {}).items()}
-        labels = _NO_DAMAGE | {
-            label: Meaning(name, **dict(keys))
-            for name, kind in types.items()
-            for label, keys in kind.survey_labels.items()
+        built_in = {
+            (n, k) for n, kind in built_in_types("field").items() for k in kind.survey_labels
         }
+        labels, of_own_types = dict(_NO_DAMAGE), {}
+        for name, kind in types.items():
+            for label, keys in kind.survey_labels.items():
+                holder = labels if (name, label) in built_in else of_own_types
+                holder[label] = Meaning(name, **dict(keys))
+        if "junction_box_contact" in types:
+            labels |= dict.fromkeys(_HOT_JUNCTION_BOX, Meaning("junction_box_contact"))
+        labels |= of_own_types
+        self._codes = _PV_HAWK.keys() - {name.casefold() for name in (*of_own_types, *types)}
         self.words = [*types, *labels]
         self._as_typed = {label.casefold(): meaning for label, meaning in labels.items()}
         # Codes keep their last letter: `Bhs` is not the plural of `Bh`.
         self._folded = {fold(k): v for k, v in labels.items() if len(k) > _LONGEST_CODE}
         self._known: dict[str, Meaning] = {}
+        self._lists: dict[str, list[tuple[str, Meaning]]] = {}
 
     def built_in(self, label: str) -> Meaning:
         if label not in self._known:
-            name = match_defect_type(label, self._types)
-            listed = self._as_typed.get(label.casefold()) or self._folded.get(fold(label), UNKNOWN)
-            self._known[label] = listed if name in (None, listed.type) else Meaning(name)
+            meaning = self._listed(label)
+            if meaning is UNKNOWN and (same := worded_label(label)):
+                meaning = self._listed(same)
+            self._known[label] = meaning
         return self._known[label]
+
+    def _listed(self, label: str) -> Meaning:
+        name = match_defect_type(label, self._types)
+        listed = self._as_typed.get(label.casefold()) or self._folded.get(fold(label), UNKNOWN)
+        return listed if name in (None, listed.type) else Meaning(name)
 
     def meanings(self, label: str) -> list[tuple[str, Meaning]]:
         """The label with its meaning or, if it is a list such as `Ze, So`, each with its.
         A list may be written as a program prints it: `['Ze', 'So']`."""
+        if label not in self._lists:
+            self._lists[label] = self._as_list(label) or [(label, self._meaning(label))]
+        return self._lists[label]
 
-        def meaning(part: str) -> Meaning:
-            return self.built_in(self._own.get(_plain(part), part))
+    def _as_list(self, label: str) -> list[tuple[str, Meaning]]:
+        is_worded = self._meaning(label) is not UNKNOWN
+        if self.is_own(label) or self._listed(label) is not UNKNOWN:
+            return []
+        if is_worded and names_a_cause(label):
+            return []
+        for marks, enough in ((r"[,;|]", all if is_worded else any), (r"[/&]| \+ | and ", all)):
+            parts = [bare for part in re.split(marks, label) if (bare := part.strip(" []'\""))]
+            found = [(part, self._meaning(part)) for part in parts]
+            is_known = enough(meaning is not UNKNOWN for _, meaning in found)
+            if parts and parts != [label] and is_known:
+                return found
+            if is_worded:
+                break
+        return []
 
-        parts = [bare for part in re.split(r"[,;|]", label) if (bare := part.strip(" []'\""))]
-        if meaning(label) is UNKNOWN and any(meaning(part) is not UNKNOWN for part in parts):
-            return [(part, meaning(part)) for part in parts]
-        return [(label, meaning(label))]
+    def _meaning(self, label: str) -> Meaning:
+        if not self._with_codes and self.is_pv_hawk_code(label):
+            return UNKNOWN
+        return self.built_in(self._own.get(_plain(label), label))
+
+    def is_own(self, label: str) -> bool:
+        return _plain(label) in self._own
+
+    def is_pv_hawk_code(self, label: str) -> bool:
+        return label.casefold() in self._codes and not self.is_own(label)
+
+    def are_pv_hawks(self, labels: Collection[str]) -> bool:
+        """A code speaks for it if only PV Hawk has it, or spells it so. A single letter says
+        nothing. A code that is not in its list speaks against, and more so if it is unexplained."""
+        peculiar, weight = _PV_HAWK_PECULIAR.split(), 0
+        for label in labels:
+            if code := _PV_HAWK.get(label.casefold()):
+                weight += 2 if code in peculiar else label == code and len(code) > 1
+            elif _CODE.fullmatch(label) and self.built_in(label) is UNKNOWN:
+                weight -= 1 if self.is_own(label) else 3
+        return weight > 0
+
+    def nearest(self, label: str) -> list[str]:
+        """Built-in labels that an unknown one may mean, the likeliest first."""
+        if _CODE.fullmatch(label):
+            meaning = self.built_in(label)
+            return [meaning.type] if meaning.type else ["Soiling"] * (meaning is PASSING)
+        words = [word for word in self.words if word.casefold() not in _PV_HAWK]
+        spelt = [
+            name for part in (label, *label.split()[:5]) for name in nearest_names(part, words)
+        ]
+        by_meaning: dict[Meaning, str] = {}
+        for name in (*near_labels(label), *spelt):
+            by_meaning.setdefault(self.built_in(name), name)
+        return list(by_meaning.values())[:_SUGGESTIONS]
 
 
 def iec_class(meaning: Meaning, types: Types, full_sun_k: float | None) -> int | None:

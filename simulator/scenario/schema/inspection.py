@@ -1,6 +1,6 @@
 """How a case names a list of anomalies from an inspection."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -22,6 +22,8 @@ class Inspection(TableFile):
     default the scenario's."""
     labels: dict[Text, Text] = Field(default_factory=dict)
     """Your own labels, each with a defect type, a built-in label or `ignore`."""
+    codes: Literal["pv_hawk"] | None = None
+    """Whose short codes the labels are, where the file does not show it."""
     location: Text | None = None
     """How the location column is written, as `"{inverter}.{string}.{module}"`; `*` skips text."""
     array: PositiveCount | Text | None = None

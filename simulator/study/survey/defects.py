@@ -15,7 +15,7 @@ from simulator.scenario.modules import traits
 from simulator.scenario.schema.cases import Defect
 
 BY_HEAT, BY_LABEL = "its temperature", "its label's usual temperature"
-BY_TYPE, BY_WIRING = "its type", "the wiring"
+BY_TYPE, BY_WIRING, BY_DURATION = "its type", "the wiring", "its duration"
 
 
 def as_defects(
@@ -43,7 +43,9 @@ def as_defects(
         else:
             anomaly.loss_from = BY_TYPE if mechanism.graded else BY_WIRING
             words, keys = _as_its_type(anomaly, kind, hardware)
-        words += ["unsafe"] * anomaly.unsafe + [f"year {anomaly.year}"] * dated
+        words += ["unsafe"] * (anomaly.unsafe and not kind.hazard) + [
+            f"year {anomaly.year}"
+        ] * dated
         keys |= {"type": anomaly.meaning.type, "onset_year": anomaly.year}
         keys["unsafe"] = anomaly.unsafe or None
         name = ", ".join([anomaly.meaning.type, *words])
@@ -58,6 +60,32 @@ def as_defects(
             **values[name],
         )
         for name, modules in sorted(members.items())
+    ]
+
+
+def as_outages(
+    closed: Sequence[Anomaly], arrays: Sequence[Hardware], taken_names: Collection[str]
+) -> list[Defect]:
+    """Each closed ticket's parts, off for as long as it was open."""
+    addresses = Addresses([hardware.array.spec for hardware in arrays])
+    members = defaultdict(list)
+    for anomaly in closed:
+        days = anomaly.closed_after_days or 0
+        lasted = f"{24 * days:.3g} h" if days < 3 else f"{days:,.0f} days"
+        name = f"{anomaly.meaning.type}, line {anomaly.line}, closed after {lasted}"
+        while name in taken_names:
+            name += " (survey)"
+        anomaly.defect, anomaly.loss_from = name, BY_DURATION
+        members[name].append(anomaly)
+    return [
+        Defect(
+            type=str(rows[0].meaning.type),
+            name=name,
+            placement=[addresses.position(module) for module in {row.module or 0 for row in rows}],
+            onset_year=rows[0].onset,
+            repaired_after_days=rows[0].closed_after_days,
+        )
+        for name, rows in members.items()
     ]
 
 

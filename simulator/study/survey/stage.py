@@ -17,11 +17,11 @@ from simulator.production.lifetime import Lifetime
 from simulator.production.module_states import Present
 from simulator.production.temperature_rise import wide_part_k
 from simulator.readers.inputs import Inputs
-from simulator.readers.inspection.records import DAMAGE, REPEAT, Anomaly, Findings
+from simulator.readers.inspection.records import DAMAGE, OUTAGE, REPEAT, Anomaly, Findings
 from simulator.scenario.catalogue.mechanisms import Effect
 from simulator.scenario.schema.cases import Defect
 from simulator.scenario.schema.root import Scenario
-from simulator.study.survey.defects import BY_HEAT, BY_LABEL, as_defects
+from simulator.study.survey.defects import BY_HEAT, BY_LABEL, as_defects, as_outages
 from simulator.study.survey.severity import Scene, Spot
 from simulator.study.survey.warnings import found_twice, survey_warnings
 
@@ -67,10 +67,12 @@ def _solved(findings: Findings, scenario: Scenario, taken: set[str], life: Lifet
         if anomaly.treatment == REPEAT and anomaly.module is not None:
             other = counted[anomaly.meaning.type, anomaly.module]
             anomaly.simulated_delta_t_k = other.simulated_delta_t_k
+    closed = [anomaly for anomaly in anomalies if anomaly.treatment == OUTAGE]
+    outages = as_outages(closed, hardware.arrays, taken)
     return replace(
         findings,
         anomalies=anomalies,
-        defects=tuple(map(survey.defect, range(len(faults)))),
+        defects=(*map(survey.defect, range(len(faults))), *outages),
         doubts=tuple(survey_warnings(findings.file, damage, hardware, types)),
         is_solved=True,
     )

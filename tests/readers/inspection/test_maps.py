@@ -80,9 +80,12 @@ def named(name, point=POINT):
             kml(*(f"<description>Type: Diode\nInverter: {n}</description>" for n in (1, 4))),
             ":5.*no inverter 4",
         ),
-        (geojson(({"type": "D"}, None), ({"type": "D", "inverter": 9}, None)), ":2.*no inverter 9"),
-        (geojson(({"type": "D"}, {"coordinates": ["a", 1]})), ":1.*not a GeoJSON feature"),
-        (geojson(({"type": "D"}, None))[:-3], "not well-formed JSON"),
+        (
+            geojson(({"type": "Diode"}, None), ({"type": "Diode", "inverter": 9}, None)),
+            ":2.*no inverter 9",
+        ),
+        (geojson(({"type": "Diode"}, {"coordinates": ["a", 1]})), ":1.*not a GeoJSON feature"),
+        (geojson(({"type": "Diode"}, None))[:-3], "not well-formed JSON"),
         (geojson(({"colour": "red"}, None)), "No column holds label.*'colour'"),
     ],
 )
@@ -92,7 +95,9 @@ def test_a_bad_map_is_refused_with_its_place(tmp_path, text, words):
 
 
 def test_a_row_with_bad_coordinates_still_counts(tmp_path):
-    inputs = load(tmp_path, "Type,Latitude,Longitude", "D,36.1,-79.9", "D,136.1,-79.9", "D,,")
+    inputs = load(
+        tmp_path, "Type,Latitude,Longitude", "Diode,36.1,-79.9", "Diode,136.1,-79.9", "Diode,,"
+    )
     assert [row.latitude_deg for row in rows_of(inputs)] == [36.1, None, None]
     assert warned(inputs, "not a latitude").line == 3
 

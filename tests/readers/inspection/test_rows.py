@@ -102,7 +102,8 @@ VENDORS_WORDS = {
         "Double bypassed substring",
         "Heated Substrings",
     ],
-    "diode_short": ["Single diode", "Multi diode", "Heated Junction Boxes", "Diode Failure"],
+    "diode_short": ["Single diode", "Multi diode", "Diode Failure"],
+    "junction_box_contact": ["Heated Junction Boxes"],
     "pid": ["Potential PID"],
 }
 

@@ -1,0 +1,125 @@
+"""Whether each row is still open and, if it is a closed ticket, how long it lasted."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from simulator.errors import Choice
+from simulator.readers.inspection.records import FIXED
+from simulator.readers.table.cells.text_column import is_missing
+from simulator.readers.table.columns.requests import Column
+from simulator.readers.table.notes import Notes, option, quote
+from simulator.readers.table.reader import Table, read_rows
+from simulator.readers.table.time.stamps import is_clock
+from simulator.scenario.catalogue.survey_labels import UNDAMAGED
+from simulator.scenario.catalogue.survey_wordings import says_nothing_found
+from simulator.scenario.schema.files import TableOptions
+from simulator.scenario.schema.inspection import Inspection
+
+_CLOSED = re.compile(
+    r"(?i)(resolved|repaired|replaced|fixed|closed|completed?|done|false.positive)$"
+)
+_OPEN = re.compile(r"(?i)((re.?)?open(ed)?|new|active|pending|ongoing|in.progress|unresolved)$")
+_YES, _NO = re.compile(r"(?i)(y|yes|true|x|1)$"), re.compile(r"(?i)(n|no|false|0)$")
+# As a status or a priority, these rank a finding or approve it. They do not deny it.
+_GRADE = re.compile(r"(?i)(none|normal|ok|okay|good|pass(ed)?|clean)$")
+_OF_A_FLIGHT = re.compile(r"(?i)[\W_]*((start|end|date|time|duration|min|h|hours|s)[\W_]*)+$")
+_HOURS_IN = {"min mins minutes": 1 / 60, "h hr hrs hour hours": 1.0, "d day days": 24.0}
+_LONGEST_DAYS = 3650
+
+
+def with_tickets(table: Table, spec: Inspection, notes: Notes) -> pd.DataFrame:
+    """The frame with `outcome`, which is empty for an open row, and `days` where they are known.
+    A ticket's opening is its `date`."""
+    frame = table.frame
+    is_thermal = bool(frame.filter(like="delta_t").notna().any(axis=None))
+    if is_thermal:
+        timed = {"opened", "opened_time", "closed", "closed_time", "duration"} - {*spec.columns}
+        names = [n for n in timed if _OF_A_FLIGHT.match(table.headers.get(n, ""))]
+        frame = frame.drop(columns=names)
+    opened, closed = _moments(frame, spec, notes)
+    if "date" in frame:
+        seen = frame["date"].dropna().dt.tz_localize(None).to_dict()
+        opened = opened if is_thermal else seen | opened
+    elif opened:
+        frame = frame.assign(date=pd.Series(opened))
+    outcomes, days = [], []
+    for line, row in frame.to_dict("index").items():
+        hours = float("nan")
+        if line in opened and line in closed:
+            hours = (closed[line] - opened[line]) / pd.Timedelta(hours=1)
+            # Days without times say no more than that it ended on the day that it began.
+            hours = 24 if not hours and closed[line] == closed[line].normalize() else hours
+        elif not is_missing(row.get("duration", "")):
+            hours = _hours(row["duration"], table.headers["duration"], int(str(line)), spec, notes)
+        if not (pd.isna(hours) or 0 <= hours <= 24 * _LONGEST_DAYS):
+            raise notes.refusal(
+                f"This ticket cannot have lasted {hours:,.0f} hours.",
+                f"Correct its dates, or set {option('date_order', 'ORDER')}.",
+                int(str(line)),
+            )
+        # Beside a column of closings, a duration without one is the time so far.
+        has_ended = line in closed or ("closed" not in frame and pd.notna(hours))
+        outcomes.append(_outcome(row, has_ended))
+        days.append(hours / 24 if outcomes[-1] == FIXED else float("nan"))
+    return frame.assign(outcome=outcomes, days=days)
+
+
+def _hours(text: str, header: str, line: int, spec: Inspection, notes: Notes) -> float:
+    """`6:30`, or a number whose unit is in the cell, the header or `units`."""
+    if clock := re.fullmatch(r"([0-9]+):([0-5][0-9])(:[0-5][0-9])?", text):
+        return int(clock[1]) + int(clock[2]) / 60
+    # `1,200` may be a thousand or one.
+    found = re.fullmatch(r"(?![1-9][0-9]*,[0-9]{3}\b)([0-9]+(?:[.,][0-9]+)?) ?([a-zA-Z]*)", text)
+    if not found:
+        message = f"{quote(text)} is not a plain duration."
+        raise notes.refusal(message, "Write it as 6.5 h or 2 days.", line)
+    words = re.findall("[a-z]+", f"{found[2]} {spec.units.get('duration', '')} {header}".lower())
+    for word in words:
+        if unit := next((h for names, h in _HOURS_IN.items() if word in names.split()), None):
+            return float(found[1].replace(",", ".")) * unit
+    raise notes.refusal(
+        f"{quote(header)} may be in minutes, hours or days.",
+        f"Set its unit, as in {option('units', 'h', 'duration')}.",
+        line,
+        [Choice(unit, ("units", "duration"), unit) for unit in ("minutes", "hours", "days")],
+    )
+
+
+def _outcome(row: Mapping[Any, Any], has_ended: bool) -> str:
+    states = [row.get(name, "") for name in ("status", "priority", "closed")]
+    if any(_CLOSED.match(state) for state in states):
+        return FIXED
+    if any(state and says_nothing_found(state) and not _GRADE.match(state) for state in states):
+        return UNDAMAGED.treatment
+    is_closed = has_ended or _YES.match(row.get("closed", ""))
+    return FIXED if is_closed and not _OPEN.match(states[0]) else ""
+
+
+def _moments(
+    frame: pd.DataFrame, spec: Inspection, notes: Notes
+) -> tuple[dict[Any, pd.Timestamp], dict[Any, pd.Timestamp]]:
+    """Openings and closings by line. They are read together, so that they share a date order."""
+    cells = []
+    for name in ("opened", "closed"):
+        parts = frame[[part for part in (name, f"{name}_time") if part in frame]]
+        for line, *texts in parts.itertuples():
+            texts = [text for text in texts if not is_missing(text)]
+            text = " ".join(texts) if texts and is_clock(texts[-1]) else "".join(texts[:1])
+            if re.search(r"\d\d", text) and not is_clock(text):
+                cells.append((name, line, text))
+    found: dict[str, dict[Any, pd.Timestamp]] = {"opened": {}, "closed": {}}
+    if cells:
+        cells.sort(key=lambda cell: cell[1])  # A table's rows come back in the order of lines.
+        options = TableOptions(date_order=spec.date_order, time_zone=spec.time_zone)
+        rows = [(line, [text]) for _, line, text in cells]
+        table = read_rows(spec.file, ["time"], rows, [Column("time", kind="time")], options)
+        notes.warnings += table.warnings
+        for (name, line, text), moment in zip(cells, table.frame["time"], strict=True):
+            if pd.isna(moment):
+                message = f"{quote(text)} is not the day on which a ticket was {name}."
+                raise notes.refusal(message, "Write it as 2024-03-31 14:00.", line)
+            found[name][line] = moment.tz_localize(None)
+    return found["opened"], found["closed"]
