@@ -54,6 +54,7 @@ _PV_HAWK = {
 }
 # IEA-PVPS T13-23, sheet 1-14: a poor contact heats the box, and may arc.
 _HOT_JUNCTION_BOX = ("Junction-Box", "Heated junction box", "Heated junction boxes", "D")
+_PLACES = ("module", "string", "combiner", "inverter", "tracker")
 _SUGGESTIONS = 3
 
 
@@ -68,7 +69,8 @@ class Vocabulary:
         built_in = {
             (n, k) for n, kind in built_in_types("field").items() for k in kind.survey_labels
         }
-        labels, of_own_types = dict(_NO_DAMAGE), {}
+        labels = dict(_NO_DAMAGE)
+        of_own_types: dict[str, Meaning] = {}
         for name, kind in types.items():
             for label, keys in kind.survey_labels.items():
                 holder = labels if (name, label) in built_in else of_own_types
@@ -110,15 +112,16 @@ class Vocabulary:
             return []
         if is_worded and names_a_cause(label):
             return []
-        for marks, enough in ((r"[,;|]", all if is_worded else any), (r"[/&]| \+ | and ", all)):
-            parts = [bare for part in re.split(marks, label) if (bare := part.strip(" []'\""))]
-            found = [(part, self._meaning(part)) for part in parts]
-            is_known = enough(meaning is not UNKNOWN for _, meaning in found)
-            if parts and parts != [label] and is_known:
-                return found
-            if is_worded:
-                break
-        return []
+        parts = [bare for part in re.split(r"[,;|]", label) if (bare := part.strip(" []'\""))]
+        found = [(part, self._meaning(part)) for part in parts]
+        is_known = [meaning is not UNKNOWN for _, meaning in found]
+        if is_worded or any(is_known):
+            return found if all(is_known) or not is_worded else []
+        # In `String / Hot spot` the first word is a place, and no dead string.
+        parts = [part.strip() for part in re.split(r"[/&]| \+ | and ", label)]
+        found = [(part, self._meaning(part)) for part in parts]
+        is_list = all(m is not UNKNOWN and fold(part) not in _PLACES for part, m in found)
+        return found if is_list else []
 
     def _meaning(self, label: str) -> Meaning:
         if not self._with_codes and self.is_pv_hawk_code(label):

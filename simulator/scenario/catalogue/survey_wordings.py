@@ -13,7 +13,7 @@ _NOTHING_FOUND = re.compile(
     r"|(not|nothing|none) (found|detected|to report)|none|nothing|nff|ok|okay|normal|healthy"
     r"|good|clean|pass(ed)?|false (positive|alarm)|non ?defective|ohne befund|kein befund"
 )
-_CAUSE = re.compile(r"(?i)\b(?:secondary to|due to|caused by)\b")
+_CAUSE = re.compile(r"(?i)(?<![a-z])(?:secondary|due|caused)[ _-](?:to|by)(?![a-z])")
 _IDEAS = {
     "substring": r"sub ?(string|module)|cell string",
     "box": r"(junction|j) ?box(es)?|jb",
@@ -44,12 +44,12 @@ _IDEAS = {
     "stuck": r"stuck|stalled|misalign(ed|ment)",
     "missing": r"missing",
     "dirt": r"dirty?|soil(ed|ing)|dusty?|(bird )?dropping|(surface )?fouling|debris|snow|shad(e|ed"
-    r"|ing|ow|owed|owing)|vegetation|grass|tree|arboreal|obstruction",
+    r"|ing|ow|owed|owing)|vegetation|grass|tree|arboreal|obstruction|partial shad\w+",
     "several": r"multi|multiple|several|many|two|double",
     "medium": r"medium|moderate",
     "high": r"high|severe",
     "": r"a|an|the|in|of|on|at|with|is|one|single|individual|isolated|front|rear|back|whole|entire"
-    r"|full|level|pv|solar|thermal|suspected|possible|potential|low|minor|permanent|partial",
+    r"|full|level|pv|solar|thermal|suspected|possible|potential|low|minor|permanent",
 }
 _WORD = re.compile(
     "|".join(rf"\b({f'?P<{k}>' if k else '?:'}(?:{v})s?)\b" for k, v in _IDEAS.items())

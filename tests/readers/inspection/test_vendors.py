@@ -25,7 +25,8 @@ WORDINGS = {
     "tracker_stuck": "Tracker misaligned",
     "dirt or shade": "Dirty / soiling|Dirty glass|Bird droppings|Hot spot due to vegetation",
     "no damage": "Not Found|No Action Required|No anomalies found|No hot spots|OK",
-    "unknown label": "Inverter fan fault|String not open|Transformer-level anomaly|Short circuit",
+    "unknown label": "Inverter fan fault|String not open|Transformer-level anomaly|Short circuit"
+    "|String / Hot spot|Partial string outage",
 }
 
 
@@ -38,7 +39,7 @@ def test_ordinary_wordings(spelling):
             assert found == {expected}, label
 
 
-@pytest.mark.parametrize("label", ["Hot spot, soiling", "Hotspot / Soiling", "Cell + dirt"])
+@pytest.mark.parametrize("label", ["Hot spot, soiling", "Hotspot / Soiling", "Hot cell + dirt"])
 def test_a_list_of_wordings_is_several_findings(label):
     found = [meaning for _, meaning in Vocabulary(built_in_types("field")).meanings(label)]
     assert [meaning.type for meaning in found] == ["hot_spot", None] and UNKNOWN not in found
