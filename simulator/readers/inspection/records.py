@@ -12,6 +12,7 @@ from simulator.scenario.schema.cases import Defect
 DAMAGE, REPEAT, FIXED = "damage", "counted with another row", "already fixed"
 OUTAGE = "closed outage"
 """A ticket that is closed, and costs the time for which it was open."""
+LONGEST_OUTAGE_DAYS = 3650
 
 
 @dataclass

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from simulator.errors import Choice
-from simulator.readers.inspection.records import FIXED
+from simulator.readers.inspection.records import FIXED, LONGEST_OUTAGE_DAYS
 from simulator.readers.table.cells.text_column import is_missing
 from simulator.readers.table.columns.requests import Column
 from simulator.readers.table.notes import Notes, option, quote
@@ -27,7 +27,6 @@ _YES, _NO = re.compile(r"(?i)(y|yes|true|x|1)$"), re.compile(r"(?i)(n|no|false|0
 _GRADE = re.compile(r"(?i)(none|normal|ok|okay|good|pass(ed)?|clean)$")
 _OF_A_FLIGHT = re.compile(r"(?i)[\W_]*((start|end|date|time|duration|min|h|hours|s)[\W_]*)+$")
 _HOURS_IN = {"min mins minutes": 1 / 60, "h hr hrs hour hours": 1.0, "d day days": 24.0}
-_LONGEST_DAYS = 3650
 
 
 def with_tickets(table: Table, spec: Inspection, notes: Notes) -> pd.DataFrame:
@@ -54,7 +53,7 @@ def with_tickets(table: Table, spec: Inspection, notes: Notes) -> pd.DataFrame:
             hours = 24 if not hours and closed[line] == closed[line].normalize() else hours
         elif not is_missing(row.get("duration", "")):
             hours = _hours(row["duration"], table.headers["duration"], int(str(line)), spec, notes)
-        if not (pd.isna(hours) or 0 <= hours <= 24 * _LONGEST_DAYS):
+        if not (pd.isna(hours) or 0 <= hours <= 24 * LONGEST_OUTAGE_DAYS):
             raise notes.refusal(
                 f"This ticket cannot have lasted {hours:,.0f} hours.",
                 f"Correct its dates, or set {option('date_order', 'ORDER')}.",

@@ -7,12 +7,14 @@ from typing import Any
 from simulator.defects.seen import SeenDefect
 from simulator.production.hardware import Hardware
 from simulator.readers.inspection.addresses import Addresses
-from simulator.readers.inspection.records import Anomaly
+from simulator.readers.inspection.records import LONGEST_OUTAGE_DAYS, Anomaly
+from simulator.readers.table.notes import list_lines
 from simulator.scenario.catalogue.defect_types import DefectType
 from simulator.scenario.catalogue.mechanisms import MECHANISMS
 from simulator.scenario.catalogue.types import Types
 from simulator.scenario.modules import traits
 from simulator.scenario.schema.cases import Defect
+from simulator.timeline import DatedYear
 
 BY_HEAT, BY_LABEL = "its temperature", "its label's usual temperature"
 BY_TYPE, BY_WIRING, BY_DURATION = "its type", "the wiring", "its duration"
@@ -66,27 +68,33 @@ def as_defects(
 def as_outages(
     closed: Sequence[Anomaly], arrays: Sequence[Hardware], taken_names: Collection[str]
 ) -> list[Defect]:
-    """Each closed ticket's parts, off for as long as it was open."""
+    """Each closed ticket's part, off for as long as it was open. Outages without a day are taken
+    to begin together, so those of one part and year are added up here."""
     addresses = Addresses([hardware.array.spec for hardware in arrays])
-    members = defaultdict(list)
+    together, defects = defaultdict(list), []
     for anomaly in closed:
-        days = anomaly.closed_after_days or 0
+        line = anomaly.line if isinstance(anomaly.onset, DatedYear) else None
+        together[str(anomaly.meaning.type), anomaly.module or 0, anomaly.year, line].append(anomaly)
+    for (kind, module, *_), rows in together.items():
+        days = min(sum(row.closed_after_days or 0 for row in rows), LONGEST_OUTAGE_DAYS)
         lasted = f"{24 * days:.3g} h" if days < 3 else f"{days:,.0f} days"
-        name = f"{anomaly.meaning.type}, line {anomaly.line}, closed after {lasted}"
+        lines = list_lines([row.line for row in rows], shown=2)
+        name = f"{kind}, {lines}, out for {lasted}"
+        name += f", part {len(defects) + 1}" * rows[0].is_one_of_many
         while name in taken_names:
             name += " (survey)"
-        anomaly.defect, anomaly.loss_from = name, BY_DURATION
-        members[name].append(anomaly)
-    return [
-        Defect(
-            type=str(rows[0].meaning.type),
-            name=name,
-            placement=[addresses.position(module) for module in {row.module or 0 for row in rows}],
-            onset_year=rows[0].onset,
-            repaired_after_days=rows[0].closed_after_days,
+        for row in rows:
+            row.defect, row.loss_from = name, BY_DURATION
+        defects.append(
+            Defect(
+                type=kind,
+                name=name,
+                placement=[addresses.position(module)],
+                onset_year=rows[0].onset,
+                repaired_after_days=days,
+            )
         )
-        for name, rows in members.items()
-    ]
+    return defects
 
 
 def _warm_cells(

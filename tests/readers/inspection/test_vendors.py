@@ -172,3 +172,9 @@ def test_a_doubtful_duration_is_refused(tmp_path, lines, words):
 def test_a_duration_takes_its_unit_from_the_option(tmp_path):
     inputs = load(tmp_path, "Type,Duration", "String,6", block={"units": {"duration": "days"}})
     assert rows_of(inputs)[0].closed_after_days == 6
+
+
+def test_undated_outages_of_one_part_add_up(tmp_path):
+    lines = ["Type,Inverter,Downtime (days)", "Inverter,1,2", "Inverter,1,3", "Inverter,2,4"]
+    faults = simulate(load(tmp_path, *lines)).damages["case"].faults
+    assert sorted(fault.spec.repaired_after_days for fault in faults) == [4, 5]
