@@ -22,7 +22,7 @@ from simulator.readers.inspection.addresses import (
 from simulator.readers.inspection.columns import survey_table
 from simulator.readers.inspection.labels import vocabulary_for, with_cause
 from simulator.readers.inspection.records import DAMAGE, FIXED, OUTAGE, Anomaly
-from simulator.readers.inspection.tickets import with_tickets
+from simulator.readers.inspection.tickets import limit_dated_outages, with_tickets
 from simulator.readers.table.cells.text_column import is_missing
 from simulator.readers.table.notes import Notes, list_lines, quote
 from simulator.scenario.catalogue.mechanisms import LARGER_PARTS, MECHANISMS, Target
@@ -104,6 +104,7 @@ def read_anomalies(spec: Inspection, scenario: Scenario, notes: Notes) -> list[A
             anomalies += [copy(anomaly) for _ in range(count)]
     if "date" in frame:
         _close_earlier(anomalies, dict(frame["date"].dropna().items()), types)
+    limit_dated_outages(anomalies, scenario.timeline, notes)
     _warn_of_addresses(list(dict.fromkeys(unread)), table.headers, addresses, notes)
     return anomalies
 

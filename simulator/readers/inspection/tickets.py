@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from simulator.errors import Choice
-from simulator.readers.inspection.records import FIXED, LONGEST_OUTAGE_DAYS
+from simulator.readers.inspection.records import FIXED, LONGEST_OUTAGE_DAYS, Anomaly
 from simulator.readers.table.cells.text_column import is_missing
 from simulator.readers.table.columns.requests import Column
 from simulator.readers.table.notes import Notes, option, quote
@@ -17,6 +17,7 @@ from simulator.scenario.catalogue.survey_labels import UNDAMAGED
 from simulator.scenario.catalogue.survey_wordings import says_nothing_found
 from simulator.scenario.schema.files import TableOptions
 from simulator.scenario.schema.inspection import Inspection
+from simulator.timeline import DatedYear, Timeline, start_of
 
 _CLOSED = re.compile(
     r"(?i)(resolved|repaired|replaced|fixed|closed|completed?|done|false.positive)$"
@@ -26,6 +27,7 @@ _YES, _NO = re.compile(r"(?i)(y|yes|true|x|1)$"), re.compile(r"(?i)(n|no|false|0
 # As a status or a priority, these rank a finding or approve it. They do not deny it.
 _GRADE = re.compile(r"(?i)(none|normal|ok|okay|good|pass(ed)?|clean)$")
 _OF_A_FLIGHT = re.compile(r"(?i)[\W_]*((start|end|date|time|duration|min|h|hours|s)[\W_]*)+$")
+_MOST_DATED = 20
 _HOURS_IN = {"min mins minutes": 1 / 60, "h hr hrs hour hours": 1.0, "d day days": 24.0}
 
 
@@ -64,6 +66,22 @@ def with_tickets(table: Table, spec: Inspection, notes: Notes) -> pd.DataFrame:
         outcomes.append(_outcome(row, has_ended))
         days.append(hours / 24 if outcomes[-1] == FIXED else float("nan"))
     return frame.assign(outcome=outcomes, days=days)
+
+
+def limit_dated_outages(anomalies: list[Anomaly], timeline: Timeline, notes: Notes) -> None:
+    """Each dated outage cuts the year into more pieces to solve, so a long log goes by years."""
+    dated = [(row, row.onset) for row in anomalies if isinstance(row.onset, DatedYear)]
+    if len(dated) <= _MOST_DATED:
+        return
+    for row, onset in dated:
+        row.onset = row.year
+        if onset.after(row.closed_after_days or 0) <= start_of(timeline.now):
+            row.treatment = FIXED
+    notes.warn(
+        f"With over {_MOST_DATED} closed tickets, those that ended before the valuation are left "
+        "out as sunk, and the rest cost their share of a year's energy.",
+        "With `metered`, list a long past outage as a dated defect, or it is carried forward.",
+    )
 
 
 def _hours(text: str, header: str, line: int, spec: Inspection, notes: Notes) -> float:

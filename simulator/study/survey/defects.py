@@ -71,7 +71,8 @@ def as_outages(
     """Each closed ticket's part, off for as long as it was open. Outages without a day are taken
     to begin together, so those of one part and year are added up here."""
     addresses = Addresses([hardware.array.spec for hardware in arrays])
-    together, defects = defaultdict(list), []
+    together = defaultdict(list)
+    defects: list[Defect] = []
     for anomaly in closed:
         line = anomaly.line if isinstance(anomaly.onset, DatedYear) else None
         together[str(anomaly.meaning.type), anomaly.module or 0, anomaly.year, line].append(anomaly)

@@ -178,3 +178,12 @@ def test_undated_outages_of_one_part_add_up(tmp_path):
     lines = ["Type,Inverter,Downtime (days)", "Inverter,1,2", "Inverter,1,3", "Inverter,2,4"]
     faults = simulate(load(tmp_path, *lines)).damages["case"].faults
     assert sorted(fault.spec.repaired_after_days for fault in faults) == [4, 5]
+
+
+def test_a_long_log_goes_by_years_without_what_is_sunk(tmp_path):
+    rows = [f"Inverter,1,{year}-03-{day:02},1" for year in (2024, 2025) for day in range(1, 23, 2)]
+    header = "Type,Inverter,Opened,Downtime (days)"
+    inputs = load(tmp_path, header, *rows, commissioned="2018-01-01")
+    (fault,) = simulate(inputs).damages["case"].faults
+    assert (fault.spec.repaired_after_days, fault.spec.onset_year) == (11, 8)
+    assert warned(inputs, "left out as sunk")
