@@ -7,15 +7,17 @@ from typing import Any
 from simulator.defects.seen import SeenDefect
 from simulator.production.hardware import Hardware
 from simulator.readers.inspection.addresses import Addresses
-from simulator.readers.inspection.records import Anomaly
+from simulator.readers.inspection.records import LONGEST_OUTAGE_DAYS, Anomaly
+from simulator.readers.table.notes import list_lines
 from simulator.scenario.catalogue.defect_types import DefectType
 from simulator.scenario.catalogue.mechanisms import MECHANISMS
 from simulator.scenario.catalogue.types import Types
 from simulator.scenario.modules import traits
 from simulator.scenario.schema.cases import Defect
+from simulator.timeline import DatedYear
 
 BY_HEAT, BY_LABEL = "its temperature", "its label's usual temperature"
-BY_TYPE, BY_WIRING = "its type", "the wiring"
+BY_TYPE, BY_WIRING, BY_DURATION = "its type", "the wiring", "its duration"
 
 
 def as_defects(
@@ -43,7 +45,9 @@ def as_defects(
         else:
             anomaly.loss_from = BY_TYPE if mechanism.graded else BY_WIRING
             words, keys = _as_its_type(anomaly, kind, hardware)
-        words += ["unsafe"] * anomaly.unsafe + [f"year {anomaly.year}"] * dated
+        words += ["unsafe"] * (anomaly.unsafe and not kind.hazard) + [
+            f"year {anomaly.year}"
+        ] * dated
         keys |= {"type": anomaly.meaning.type, "onset_year": anomaly.year}
         keys["unsafe"] = anomaly.unsafe or None
         name = ", ".join([anomaly.meaning.type, *words])
@@ -59,6 +63,39 @@ def as_defects(
         )
         for name, modules in sorted(members.items())
     ]
+
+
+def as_outages(
+    closed: Sequence[Anomaly], arrays: Sequence[Hardware], taken_names: Collection[str]
+) -> list[Defect]:
+    """Each closed ticket's part, off for as long as it was open. Outages without a day are taken
+    to begin together, so those of one part and year are added up here."""
+    addresses = Addresses([hardware.array.spec for hardware in arrays])
+    together = defaultdict(list)
+    defects: list[Defect] = []
+    for anomaly in closed:
+        line = anomaly.line if isinstance(anomaly.onset, DatedYear) else None
+        together[str(anomaly.meaning.type), anomaly.module or 0, anomaly.year, line].append(anomaly)
+    for (kind, module, *_), rows in together.items():
+        days = min(sum(row.closed_after_days or 0 for row in rows), LONGEST_OUTAGE_DAYS)
+        lasted = f"{24 * days:.3g} h" if days < 3 else f"{days:,.0f} days"
+        lines = list_lines([row.line for row in rows], shown=2)
+        name = f"{kind}, {lines}, out for {lasted}"
+        name += f", part {len(defects) + 1}" * rows[0].is_one_of_many
+        while name in taken_names:
+            name += " (survey)"
+        for row in rows:
+            row.defect, row.loss_from = name, BY_DURATION
+        defects.append(
+            Defect(
+                type=kind,
+                name=name,
+                placement=[addresses.position(module)],
+                onset_year=rows[0].onset,
+                repaired_after_days=days,
+            )
+        )
+    return defects
 
 
 def _warm_cells(
