@@ -6,6 +6,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 
 from benchmarks.scenarios import (
@@ -22,11 +23,16 @@ from tests.peers.sam_plant import peer_array, sam_plant
 SCENARIOS = Path(__file__).parents[1] / "scenarios"
 
 
-def measure() -> Iterator[Row]:
+@cache
+def sam_seconds() -> float:
     model = sam_plant(peer_array(), "greensboro", years=30, ageing_pct_per_year=0.5)
     start = time.perf_counter()
     model.execute()
-    sam_s = time.perf_counter() - start
+    return time.perf_counter() - start
+
+
+def measure() -> Iterator[Row]:
+    sam_s = sam_seconds()
     yield Row("S: SAM, 30 years of a sound 25 kWp plant", f"{sam_s:.1f} s")
 
     def against_sam(work: str, seconds: float, target: float, label: str) -> Row:

@@ -5,6 +5,7 @@ from typing import Any
 
 from simulator.api.output import scenario_data, sentences
 from simulator.maintenance.entries import job_table
+from simulator.readers.repeat_surveys.records import SurveyChanges
 from simulator.study.result import INDICATORS, LENDERS_FIGURES, AgainstMeasured, CaseResult, Study
 
 _MEANS = ("performance_ratio_pct", "capacity_factor_pct", "poison_factor", "availability_pct")
@@ -86,6 +87,7 @@ def _case_data(case: CaseResult) -> dict[str, Any]:
         "insurance_claims": [asdict(claim) for claim in case.statement.insurance_claims],
         "npv_loss_range": case.npv_loss_range,
         "sample": case.sample and asdict(case.sample),
+        "survey_changes": case.survey_changes and _changes_data(case.survey_changes),
         "verdict": advice
         and {
             "action": advice.action,
@@ -114,6 +116,14 @@ def _case_data(case: CaseResult) -> dict[str, Any]:
             ]
             for key in ("npv", "energy_kwh")
         },
+    }
+
+
+def _changes_data(changes: SurveyChanges) -> dict[str, Any]:
+    return {
+        **{str(verdict): count for verdict, count in changes.counts.items()},
+        "years_between": changes.latest.years_since(changes.earlier),
+        "arrival": [asdict(arrival) for arrival in changes.arrivals],
     }
 
 

@@ -211,6 +211,7 @@ class _CaseRunner:
             safety=safety_flags(simulation, name, damage),
             strings=energy.strings,
             anomalies=anomaly_table(simulation, name, npv_loss),
+            survey_changes=simulation.inputs.survey_changes(name),
             curve=energy.curves[0] if energy.curves else None,
             healthy_curve=energy.curves[1] if energy.curves else None,
         )

@@ -13,6 +13,7 @@ from simulator.readers.equipment.records import Equipment
 from simulator.readers.inspection.records import Findings
 from simulator.readers.iv_table import IvTable
 from simulator.readers.monitoring.records import Monitoring
+from simulator.readers.repeat_surveys.records import RepeatFindings, SurveyChanges
 from simulator.readers.scenario_file.load import ScenarioFile, read_scenario
 from simulator.readers.scenario_file.sources import Sources
 from simulator.readers.scenario_file.tree import Node
@@ -72,6 +73,20 @@ class Inputs:
         """Of its own inspection, and of those of the cases that it is like."""
         lineage = self.scenario.lineage(case) if case in self.scenario.cases else []
         return [self.inspections[name] for name in lineage if name in self.inspections]
+
+    def survey_changes(self, case: str) -> SurveyChanges | None:
+        """Its own, or else those of the nearest case that it is like."""
+        repeated = [found for found in self.findings(case) if isinstance(found, RepeatFindings)]
+        return repeated[-1].changes if repeated else None
+
+    def as_surveyed(self, scenario: Scenario) -> Scenario:
+        """The scenario in which each inspection has the coverage of all its case's surveys."""
+        cases = dict(scenario.cases)
+        for name, found in self.inspections.items():
+            if isinstance(found, RepeatFindings) and name in cases and (own := cases[name].inspection):
+                together = own.model_copy(update={"coverage_pct": found.coverage_pct})
+                cases[name] = cases[name].model_copy(update={"inspection": together})
+        return scenario.model_copy(update={"cases": cases})
 
     @contextmanager
     def locating(self) -> Iterator[None]:

@@ -17,6 +17,7 @@ from simulator.maintenance.statement import Statement
 from simulator.maintenance.warranty import ClaimToday, WarrantyClaim
 from simulator.plant.healthy import HealthyPlant
 from simulator.readers.inputs import Inputs
+from simulator.readers.repeat_surveys.records import SurveyChanges
 from simulator.scenario.schema.root import HEALTHY, Model
 from simulator.study.bridge import Step
 from simulator.study.flash_result import FlashResult
@@ -179,6 +180,7 @@ class CaseResult:
     defective_modules, own_loss_pct (the mean of its modules')."""
     anomalies: pd.DataFrame
     """A row for each finding of its inspections, as in a repair plan."""
+    survey_changes: SurveyChanges | None
     curve: IvCurve | None
     """The worst-hit input at STC in the last year; None in the additive model."""
     healthy_curve: IvCurve | None

@@ -406,7 +406,7 @@ class Simulation:
         scenario, layout = self.scenario, self.hardware.layout
         if case not in self._faults:
             surveyed = {name: len(found.defects) for name, found in self.inputs.inspections.items()}
-            self._faults[case] = faults_of(scenario, case, surveyed)
+            self._faults[case] = faults_of(self.inputs.as_surveyed(scenario), case, surveyed)
         faults = self._faults[case]
         if defects is not None:
             pairs, types = zip(defects, faults, strict=True), scenario.types

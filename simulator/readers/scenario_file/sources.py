@@ -84,10 +84,9 @@ class Sources:
         for name, case in scenario.cases.items():
             if case.inspection is None or not self.draft.sound("cases", name):
                 continue
-            from simulator.readers.inspection.source import read_inspection
+            from simulator.readers.repeat_surveys.source import read_surveys
 
-            key = ("cases", name, "inspection")
-            read = partial(read_inspection, case.inspection, scenario)
+            key, read = ("cases", name), partial(read_surveys, scenario, name)
             if findings := self._attempt(key, read, scenario.repair.unsafe_delta_t_k):
                 self._note(key, f"Inspection of {name}", findings.description, findings.warnings)
                 found[name] = findings

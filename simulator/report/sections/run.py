@@ -22,6 +22,7 @@ from simulator.report.sections.study.returns import cpn_section, returns_section
 from simulator.report.sections.study.routine import routine_section
 from simulator.report.sections.study.strings import strings_section
 from simulator.report.sections.study.summary import Summary
+from simulator.report.sections.study.survey_changes import survey_changes_section
 from simulator.report.sections.study.value import value_section
 from simulator.report.sections.survey import survey_section
 from simulator.study.result import Study
@@ -52,6 +53,7 @@ SHEET_NOTES = {
     "Cash flows": "Each case's cash flows year by year, as formulas",
     "Arrays": "The modules, inverters, wiring and losses of the plant",
     "Survey": "What each finding of the inspection was taken as, and what it loses",
+    "Survey changes": "What is new, worse or gone since the last survey, and how fast faults come",
     "Routine repairs": "What is repaired as routine, and availability",
     "Healthy plant": "Its first year by month, and its losses from sunlight to the meter",
     "Energy": "Each case's energy and performance ratio",
@@ -104,6 +106,7 @@ def topic_sections(study: Study, money: Money) -> list[Section]:
         arrays_section(study),
         replace(defects_section(study), reader="investor"),
         survey_section([(c.name, c.anomalies) for c in study.ranked], study.currency),
+        survey_changes_section(study),
         routine_section(study),
         *flash_sections(study, money),
         plant_section(study),

@@ -21,6 +21,7 @@ def check_cases(draft: PartlyRead, layouts: Layouts) -> Iterator[Problem]:
             message = f"`{HEALTHY}` is the plant without defects, and is always there."
             yield Problem(message, "Give this case another name.", key=key)
         yield from _like(draft, name, case)
+        yield from _earlier_inspections(draft, name, case)
         for index, defect in enumerate(case.defects):
             yield from check_defect(draft, defect, (*key, "defects", index))
         entries: list[Entry] = [
@@ -47,6 +48,22 @@ def _like(draft: PartlyRead, name: str, case: Case) -> Iterator[Problem]:
         circle = " → ".join([*reversed(lineage), name])
         message = f"These cases are each like the next: {circle}."
         yield Problem(message, "Remove one `like` of this circle.", key=key)
+
+
+def _earlier_inspections(draft: PartlyRead, name: str, case: Case) -> Iterator[Problem]:
+    scenario, key = draft.scenario, ("cases", name, "earlier_inspections")
+    if not (case.earlier_inspections and draft.sound("cases", name)):
+        return
+    if case.inspection is None:
+        message = "There is no later survey in this case to compare these with."
+        yield Problem(message, "Name the latest survey as this case's `inspection`.", key=key)
+        return
+    files = {earlier.file for earlier in case.earlier_inspections}
+    for other in scenario.lineage(name)[:-1]:
+        if getattr(scenario.cases[other].inspection, "file", None) in files:
+            message = f"This case is like `{other}`, so it has that survey's faults already."
+            remedy = "Remove `like`, or they count twice. Both cases can be like a third."
+            yield Problem(message, remedy, key=key)
 
 
 def _event(draft: PartlyRead, event: Event, key: Key, layouts: Layouts) -> Iterator[Problem]:

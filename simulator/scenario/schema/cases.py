@@ -192,6 +192,8 @@ class Case(Block):
     """They take different modules unless one says `same_modules_as`."""
     inspection: Inspection | None = None
     """A CSV or xlsx list of anomalies, which are added to `defects`."""
+    earlier_inspections: list[Inspection] = Field(default_factory=list)
+    """Surveys before `inspection`, to see what changed. Each fault counts once."""
     flash_tests: FlashTests | None = None
     """A CSV or xlsx table of measured modules, from which the plant's are drawn."""
     events: list[Event] = Field(default_factory=list)

@@ -61,11 +61,12 @@ def resolved_scenario(study: Study) -> str:
     scenario["model"] = study.model
     # Each of these limits follows the other unless it is given, so a default must stay unsaid.
     blocks: list[tuple[Any, dict[str, Any]]] = [(given.repair, scenario["repair"])]
-    blocks += [
-        (given.cases[name].inspection, scenario["cases"][name]["inspection"])
-        for name in inspected
-        if name in given.cases
-    ]
+    for name, case in given.cases.items():
+        written = scenario["cases"][name]
+        blocks += [(case.inspection, written["inspection"])] if case.inspection else []
+        blocks += zip(case.earlier_inspections, written["earlier_inspections"], strict=True)
+        if not case.earlier_inspections:
+            del written["earlier_inspections"]
     for block, keys in blocks:
         if "unsafe_delta_t_k" not in block.model_fields_set:
             del keys["unsafe_delta_t_k"]

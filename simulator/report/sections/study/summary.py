@@ -39,6 +39,7 @@ from simulator.report.sections.study.money import Money
 from simulator.report.sections.study.months import metered_findings
 from simulator.report.sections.study.ranking import Ranking
 from simulator.report.sections.study.samples import sample_tables, sample_uncertainty
+from simulator.report.sections.study.survey_changes import survey_change_findings
 from simulator.report.sections.study.value import purchase_findings
 from simulator.report.sections.study.who_pays import who_pays
 from simulator.report.sentences import (
@@ -116,6 +117,7 @@ class Summary:
             *purchase_findings(self._study, self._money),
             *lender_findings(self._study, self._money),
             *metered_findings(self._study),
+            *survey_change_findings(self._study),
         ]
         if not self._study.ranked:
             no_cases = [] if ageing else ["The scenario has no defect cases to compare."]
