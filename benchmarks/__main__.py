@@ -5,7 +5,15 @@ import platform
 import sys
 from importlib import import_module
 
-BENCHMARKS = ("commands", "repricing", "dates", "operating_point", "field", "table_reader", "surveys")
+BENCHMARKS = (
+    "commands",
+    "repricing",
+    "dates",
+    "operating_point",
+    "field",
+    "table_reader",
+    "surveys",
+)
 
 print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
 print("| Work | Measured | Target | Met |\n|---|---|---|---|")

@@ -48,4 +48,6 @@ def measure(sam_s: float | None = None) -> Iterator[Row]:
     work = "Two surveys of 10,000 findings, read and matched"
     yield Row(work, f"{many:.1f} s, {share:.2f} S", "S / 5", share <= 1 / 5)
     growth = many / few
-    yield Row("The same, against 1,000 findings", f"{growth:.1f} times", "About 10 times", growth <= 12)
+    yield Row(
+        "The same, against 1,000 findings", f"{growth:.1f} times", "About 10 times", growth <= 12
+    )

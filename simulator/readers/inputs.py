@@ -83,7 +83,11 @@ class Inputs:
         """The scenario in which each inspection has the coverage of all its case's surveys."""
         cases = dict(scenario.cases)
         for name, found in self.inspections.items():
-            if isinstance(found, RepeatFindings) and name in cases and (own := cases[name].inspection):
+            if (
+                isinstance(found, RepeatFindings)
+                and name in cases
+                and (own := cases[name].inspection)
+            ):
                 together = own.model_copy(update={"coverage_pct": found.coverage_pct})
                 cases[name] = cases[name].model_copy(update={"inspection": together})
         return scenario.model_copy(update={"cases": cases})

@@ -113,7 +113,9 @@ def test_an_unknown_label_is_not_a_repair(tmp_path):
         ("Lat,Lon", ("36.10000,-79.9", "36.10100,-79.9"), ("36.10001,-79.9", "36.10200,-79.9")),
     ],
 )
-def test_faults_without_a_position_go_by_their_text_or_coordinates(tmp_path, header, earlier, later):
+def test_faults_without_a_position_go_by_their_text_or_coordinates(
+    tmp_path, header, earlier, later
+):
     files = ([f"Type,{header}", *(f"Diode,{row}" for row in rows)] for rows in (earlier, later))
     assert counts(load_inputs(scenario(tmp_path, *files))) == {"new": 1, "same": 1, "gone": 1}
 
@@ -138,7 +140,10 @@ def test_three_surveys_in_any_order_count_back_from_their_dates(tmp_path):
 def test_one_file_with_two_surveys_is_worth_its_later_one(tmp_path, days):
     earlier = [f"{row},{days[0]}" for row in EARLIER[:7]]
     later = [f"{row},{days[1]}" for row in ("Cell,1,1,1,16", *EARLIER[1:2], "Cell,1,1,3,8")]
-    files = [f"{HEADER},Date", *later], [f"{HEADER},Date", *earlier, *later, f"Cell,3,1,1,8,{days[1]}"]
+    files = (
+        [f"{HEADER},Date", *later],
+        [f"{HEADER},Date", *earlier, *later, f"Cell,3,1,1,8,{days[1]}"],
+    )
     files[0].append(files[1][-1])
     alone = {"alone": {"inspection": "old.csv"}}
     inputs = load_inputs(scenario(tmp_path, *files, case={"earlier_inspections": []}, others=alone))
@@ -187,9 +192,11 @@ def test_changes_reach_every_answer(tmp_path):
         assert cases["healthy"]["survey_changes"] is None
         assert cases["ahead"]["survey_changes"] == cases["case"]["survey_changes"]
         assert KNOWN.items() <= cases["case"]["survey_changes"].items()
-    assert "2 new, 2 worse, 3 same, 1 better, 2 gone, 1 not surveyed" in str(result._tell().findings)
+    assert "2 new, 2 worse, 3 same, 1 better, 2 gone, 1 not surveyed" in str(
+        result._tell().findings
+    )
     result.save(tmp_path, "report", csv=True)
     assert "Rate of new faults: case" in (tmp_path / "report.html").read_text(encoding="utf-8")
     (tmp_path / "again.yaml").write_text(resolved_scenario(result._study), encoding="utf-8")
-    assert places(load_inputs(tmp_path / "again.yaml")) == places(load_inputs(path))
-    assert simulator.plan_repairs(path).to_json() and simulator.risk(path, runs=10).to_json()
+    assert simulator.run(tmp_path / "again.yaml").summary["npv"].equals(result.summary["npv"])
+    assert simulator.repair(path).to_json() and simulator.risk(path, runs=10).to_json()

@@ -41,7 +41,9 @@ def observed_arrivals(
             rate, low, high = (
                 100 * (1 - (1 - chance) ** (1 / years)) for chance in _chances(new[name], at_risk)
             )
-            yield ObservedArrival(name, part, new[name], at_risk, rate, (low, high), latest.year + 1)
+            yield ObservedArrival(
+                name, part, new[name], at_risk, rate, (low, high), latest.year + 1
+            )
 
 
 def _chances(found: int, of: int) -> tuple[float, float, float]:

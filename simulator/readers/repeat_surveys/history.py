@@ -80,7 +80,9 @@ class History:
     def _unread(self, visit: Visit) -> set[range]:
         """The modules and strings at which it saw something whose label is not known."""
         spans = (self._ground.span(a) for a in visit.anomalies if a.treatment == UNKNOWN.treatment)
-        return {s for s in spans if len(s) <= len(self._ground.addresses.part_around("string", s[0]))}
+        return {
+            s for s in spans if len(s) <= len(self._ground.addresses.part_around("string", s[0]))
+        }
 
     def _closed(self, visit: Visit) -> set[tuple[str | None, range]]:
         rows = (row for row in visit.anomalies if row.treatment == FIXED)

@@ -170,6 +170,7 @@ def _doubts(changes: SurveyChanges, visits: Sequence[Visit], coverage_pct: float
             )
         notes.warn(
             f"The latest survey covered {latest.coverage_pct:g} % of the plant. {rest}",
-            "Survey the rest before sending a crew there.",
+            "A fault is taken as gone only in a part where this survey has rows. Survey the rest "
+            "before sending a crew there.",
         )
     return notes.warnings

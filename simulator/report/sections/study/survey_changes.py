@@ -77,7 +77,15 @@ def _parts(case: str, changes: SurveyChanges) -> Iterator[Part]:
             *(Column("Part"), *rates, Column("As a defect", is_code=True)),
         ],
         [
-            [a.type, a.new, a.at_risk, a.part, a.pct_per_year, *a.interval_pct_per_year, _as_defect(a)]
+            [
+                a.type,
+                a.new,
+                a.at_risk,
+                a.part,
+                a.pct_per_year,
+                *a.interval_pct_per_year,
+                _as_defect(a),
+            ]
             for a in changes.arrivals
         ],
         note=_RATES,
