@@ -95,7 +95,7 @@ def test_a_partial_survey_leaves_the_rest_as_it_was(tmp_path):
     later = [HEADER, "Diode,1,1,1,", "Diode,1,2,1,"]
     inputs = load_inputs(scenario(tmp_path, earlier, later, new={"coverage_pct": 33}))
     assert counts(inputs) == {"new": 1, "same": 1, "gone": 1, "not_surveyed": 1}
-    assert sorted(sum(places(inputs).values(), [])) == [0, 6, 48]
+    assert sorted(m for own in places(inputs).values() for m in own) == [0, 6, 48]
     assert inputs.survey_changes("case").arrivals[0].at_risk == 24 - 2
     inputs = load_inputs(scenario(tmp_path, later, earlier, old={"year": 7, "coverage_pct": 33}))
     assert counts(inputs) == {"new": 1, "same": 1, "gone": 1, "not_surveyed_before": 1}
@@ -168,6 +168,16 @@ def test_what_would_mislead_is_refused_at_its_key(tmp_path, keys, words):
     with pytest.raises(InputError, match=words) as refusal:
         load_inputs(scenario(tmp_path, [HEADER, *EARLIER], [HEADER, *EARLIER], **keys))
     assert refusal.value.problems[0].key[:3] == ("cases", "case", "earlier_inspections")
+
+
+def test_an_earlier_onset_changes_no_future_money(tmp_path):
+    rows = [HEADER, "Diode,1,1,1,30", "Diode,1,2,1,4", "String,2,1,1,4"]
+    alone = {"alone": {"inspection": "new.csv"}}
+    cases = json.loads(simulator.run(scenario(tmp_path, rows, rows, others=alone)).to_json())[
+        "cases"
+    ]
+    both, later = ([c["npv"], c["verdict"]["npv_gain"]] for c in (cases["case"], cases["alone"]))
+    assert both == pytest.approx(later)
 
 
 def test_changes_reach_every_answer(tmp_path):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from simulator.readers.inspection.records import FIXED, Anomaly
+from simulator.readers.inspection.records import DAMAGE, REPEAT, Anomaly
 from simulator.readers.repeat_surveys.ground import Ground, View
 from simulator.readers.repeat_surveys.matching import BY_COUNT, Matching, verdict_of
 from simulator.readers.repeat_surveys.records import Change
@@ -85,5 +85,8 @@ class History:
         }
 
     def _closed(self, visit: Visit) -> set[tuple[str | None, range]]:
-        rows = (row for row in visit.anomalies if row.treatment == FIXED)
+        """The faults that it names as repaired, or as not there."""
+        rows = (
+            a for a in visit.anomalies if a.meaning.type and a.treatment not in (DAMAGE, REPEAT)
+        )
         return {(row.meaning.type, self._ground.span(row)) for row in rows}
