@@ -155,6 +155,18 @@ def test_one_file_with_two_surveys_is_worth_its_later_one(tmp_path, days):
     assert counts(load_inputs(scenario(tmp_path, *files, old, new))) == counts(inputs)
 
 
+def test_one_file_whose_faults_have_only_ids_or_are_listed_once(tmp_path):
+    def read(later):
+        rows = [f"A{n},Diode,1,2024-06-20" for n in range(4)]
+        rows += [f"A{n},Diode,1,2025-06-20" for n in later]
+        case = {"earlier_inspections": []}
+        return load_inputs(scenario(tmp_path, [], ["ID,Type,Inverter,Date", *rows], case=case))
+
+    assert len(places(read([0, 1, 7, 8, 9]))["diode_short"]) == 5
+    log = read([7, 8, 9])
+    assert log.survey_changes("case") is None and warned(log, "taken as one list")
+
+
 @pytest.mark.parametrize(
     ("keys", "words"),
     [

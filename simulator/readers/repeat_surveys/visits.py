@@ -62,7 +62,7 @@ def visits_in(
     groups = _by_campaign(anomalies, days)
     surveys = groups[:1]
     for group in groups[1:]:
-        before, now = _identities(surveys[-1]), _identities(group)
+        before, now = _faults(surveys[-1]), _faults(group)
         again = len(before & now)
         needed = len(before) * _SEEN_AGAIN * (1 if now - before else 2)
         if again >= max(needed, 2):
@@ -101,13 +101,26 @@ def _by_campaign(anomalies: Sequence[Anomaly], days: Mapping[int, date]) -> list
 
 
 def _identity(anomaly: Anomaly) -> tuple[object, ...]:
-    if anomaly.module is not None and not anomaly.place_assumed:
+    """What the rows share that are counted as one."""
+    if _is_placed(anomaly):
         return anomaly.meaning.type, anomaly.module
-    return anomaly.meaning.type, anomaly.location or anomaly.id or anomaly.line
+    return anomaly.meaning.type, anomaly.location, anomaly.id
 
 
-def _identities(rows: Iterable[Anomaly]) -> set[tuple[object, ...]]:
-    return {_identity(row) for row in rows if row.treatment in (DAMAGE, REPEAT)}
+def _is_placed(anomaly: Anomaly) -> bool:
+    return anomaly.module is not None and not anomaly.place_assumed
+
+
+def _faults(rows: Iterable[Anomaly]) -> set[tuple[object, ...]]:
+    """As a later survey would give them, whose IDs may be others."""
+
+    def place(row: Anomaly) -> object:
+        if row.address and not _is_placed(row):  # Many faults may share part of a position.
+            return row.location, row.id or row.line
+        point = row.latitude_deg and (row.latitude_deg, row.longitude_deg)
+        return row.module if _is_placed(row) else row.location or point or row.id or str(row.line)
+
+    return {(row.meaning.type, place(row)) for row in rows if row.treatment in (DAMAGE, REPEAT)}
 
 
 def _counted_alone(rows: Sequence[Anomaly], whole_file: Sequence[Anomaly]) -> list[Anomaly]:
