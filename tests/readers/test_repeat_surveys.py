@@ -127,6 +127,13 @@ def test_counts_alone_give_the_net_change_and_no_rate(tmp_path):
     assert warned(inputs, "can be compared") and not inputs.survey_changes("case").arrivals
 
 
+@pytest.mark.parametrize("place", ["Inverter 1", "Row 4"])
+def test_a_place_that_several_faults_share_matches_them_only_by_count(tmp_path, place):
+    rows = ["Type,Location", *[f"Diode,{place}"] * 3]
+    inputs = load_inputs(scenario(tmp_path, rows[:-1], rows))
+    assert counts(inputs) == {"new": 1, "same": 2} and warned(inputs, "can be compared")
+
+
 def test_three_surveys_in_any_order_count_back_from_their_dates(tmp_path):
     files = [[f"{HEADER},Date", f"Diode,1,1,1,,{year}-06-20"] for year in (2023, 2024, 2025)]
     (tmp_path / "first.csv").write_text("\n".join([*files[0], "Diode,1,1,2,,2023-06-20"]))

@@ -2,9 +2,8 @@
 
 import re
 from bisect import bisect_left
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from functools import partial
 
 import numpy as np
 
@@ -44,11 +43,18 @@ class Matching:
         for kind in kinds:
             self._by_key(kind, _known_module, BY_POSITION)
         if any(fault.place_assumed for fault in (*self.before, *self.after)):
+            texts = (Counter((kinds[1](f), _text(f)) for f in side) for side in (before, after))
+            self._shared = {text for own in texts for (_, text), n in own.items() if n > 1}
             for kind in kinds[:2]:
-                for step in (partial(self._by_key, place=_text, how=BY_LOCATION), self._by_point):
-                    step(kind)
+                self._by_key(kind, self._own_text, BY_LOCATION)
+                self._by_point(kind)
             for kind in kinds[:2]:
+                self._by_key(kind, _text_alone, BY_COUNT)
                 self._by_count(kind)
+
+    def _own_text(self, fault: Anomaly) -> Hashable:
+        """A location that several faults share names none of them."""
+        return None if (text := _text(fault)) in self._shared else text
 
     def _keep(self, pairs: Iterable[Pair]) -> None:
         self.pairs += pairs
@@ -163,12 +169,26 @@ def _known_module(fault: Anomaly) -> int | None:
 
 def _text(fault: Anomaly) -> tuple[object, ...] | None:
     """Its location, whatever its separators, letter case and leading zeros."""
+    if not fault.place_assumed:
+        return None
     words = re.findall(r"[^\W\d_]+|[1-9][0-9]*|0(?![0-9])", fault.location.casefold())
-    return (*words, fault.address.get("array")) if words and fault.place_assumed else None
+    return (*words, fault.address.get("array")) if words and not _is_only_part(fault) else None
+
+
+def _text_alone(fault: Anomaly) -> tuple[object, ...] | None:
+    return _text(fault) if fault.latitude_deg is None else None
+
+
+def _is_only_part(fault: Anomaly) -> bool:
+    """Whether its location says no more than the part of a position that was read from it."""
+    numbers = len(re.findall("[0-9]+", fault.location))
+    return fault.place_assumed and 0 < numbers <= len(fault.address.keys() - {"array"})
 
 
 def _notations(fault: Anomaly) -> tuple[str, ...]:
     """The ways in which it says where it is."""
     words = re.findall(r"[^\W\d_]{2,}|[0-9]+", fault.location.casefold())
     form = " ".join("#" if word.isdecimal() else word for word in words)
-    return (form,) * bool(form) + (BY_COORDINATES,) * (fault.latitude_deg is not None)
+    return (form,) * bool(form and not _is_only_part(fault)) + (BY_COORDINATES,) * (
+        fault.latitude_deg is not None
+    )
