@@ -101,6 +101,14 @@ def test_a_partial_survey_leaves_the_rest_as_it_was(tmp_path):
     assert counts(inputs) == {"new": 1, "same": 1, "gone": 1, "not_surveyed_before": 1}
 
 
+def test_only_what_no_survey_covered_is_filled_in(tmp_path):
+    earlier, later = ([HEADER, f"Diode,{n},1,1,", f"Diode,{n},2,1,"] for n in (1, 2))
+    third = {"coverage_pct": 100 / 3}
+    inputs = load_inputs(scenario(tmp_path, earlier, later, third | {"year": 7}, third))
+    assert counts(inputs) == {"not_surveyed": 2, "not_surveyed_before": 2}
+    assert sum(map(len, places(inputs).values())) == 6
+
+
 def test_an_unknown_label_is_not_a_repair(tmp_path):
     inputs = load_inputs(scenario(tmp_path, [HEADER, "Diode,1,1,1,"], [HEADER, "Xyzzy,1,1,1,"]))
     assert counts(inputs) == {"not_surveyed": 1}

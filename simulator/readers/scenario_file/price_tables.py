@@ -7,8 +7,8 @@ from pathlib import Path
 
 from simulator.errors import InputError, Problem
 from simulator.readers.scenario_file.memo import Memo
+from simulator.readers.scenario_file.yearly_prices import has_yearly_prices, read_yearly_prices
 from simulator.readers.table.columns.units import CURRENCIES
-from simulator.readers.yearly_prices import has_yearly_prices, read_yearly_prices
 from simulator.scenario.checks.partly_read import PartlyRead
 from simulator.scenario.checks.problem_keys import under
 from simulator.scenario.schema.files import TableFile
