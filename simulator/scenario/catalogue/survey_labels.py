@@ -52,8 +52,6 @@ _PV_HAWK = {
     code.casefold(): code
     for code in f"{_PV_HAWK_PECULIAR} Mh Mp Mpp Pp Sh Sp So Bh D G R V A U".split()
 }
-# IEA-PVPS T13-23, sheet 1-14: a poor contact heats the box, and may arc.
-_HOT_JUNCTION_BOX = ("Junction-Box", "Heated junction box", "Heated junction boxes", "D")
 _PLACES = ("module", "string", "combiner", "inverter", "tracker")
 _SUGGESTIONS = 3
 
@@ -75,8 +73,6 @@ class Vocabulary:
             for label, keys in kind.survey_labels.items():
                 holder = labels if (name, label) in built_in else of_own_types
                 holder[label] = Meaning(name, **dict(keys))
-        if "junction_box_contact" in types:
-            labels |= dict.fromkeys(_HOT_JUNCTION_BOX, Meaning("junction_box_contact"))
         labels |= of_own_types
         self._codes = _PV_HAWK.keys() - {name.casefold() for name in (*of_own_types, *types)}
         self.words = [*types, *labels]

@@ -112,7 +112,7 @@ def found_twice(case: str, own: Findings, inherited: Sequence[Findings]) -> list
         (a for a in own.anomalies if a.treatment == DAMAGE and may_repeat(a)),
         f"Faults that `{case}` may already have from the case that it is like",
         "Those that are the same, and were not repaired in between, count twice.",
-        "Remove `like` if this survey shows the whole plant as it is now.",
+        "If this is a later survey, remove `like` and list the other in `earlier_inspections`.",
     )
     return notes.warnings
 
