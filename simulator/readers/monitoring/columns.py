@@ -3,20 +3,24 @@
 from dataclasses import replace
 
 from simulator.readers.iv_columns import IRRADIANCE, ISC, PMAX_ALIASES, TEMP_CELL, VOC
-from simulator.readers.table.columns.requests import TEMP_AIR, TEMP_MODULE, TIME, WIND_SPEED, Column
+from simulator.readers.table.columns.headers import name_words
+from simulator.readers.table.columns.requests import GHI, TEMP_AIR, TEMP_MODULE, TIME, WIND_SPEED, Column
 
+_SENT = "export exported exports sold feed fed einspeisung netzeinspeisung eingespeist teruglevering"
+_TAKEN = (
+    "import imported imports bought purchased consumption consumed usage load bezug netzbezug "
+    "bezogen verbrauch eigenverbrauch consumo consommation verbruik"
+)
 # Beside these words, power and energy are not what the array made.
 _NOT_OUTPUT = (
     "theoretical expected forecast predicted estimated simulated modelled modeled target budget "
     "reference irradiance irradiation radiation specific kwp wp normalized normalised ratio rate "
     "factor efficiency limit limitation setpoint rated nominal installed capacity peak max min "
     "maximum minimum reactive apparent phase l loss losses curtailed revenue co "
-    "consumption consumed used usage load home house self import imported export exported grid "
-    "feed fed purchased bought sold net battery batteries powerwall charge charged discharge "
+    "used home house self grid net battery batteries powerwall charge charged discharge "
     "discharged storage stored vehicle wind status hours "
-    "verbrauch eigenverbrauch verbraucht netz netzbezug bezug bezogen einspeisung netzeinspeisung "
-    "eingespeist batterie spezifischer soll blindleistung scheinleistung prognose consumo "
-    "consommation verbruik"
+    "verbraucht netz batterie spezifischer soll blindleistung scheinleistung prognose "
+    f"{_SENT} {_TAKEN}"
 )
 _NOT_DC = "ac grid phase l mains battery bus output netz leakage neg ab bc ca open short sc oc"
 
@@ -38,6 +42,13 @@ POWER = Column(
     not_with=tuple(_NOT_OUTPUT.split()),
     any_header=True,
     keeps_amounts=True,
+)
+# A plant that uses nothing itself has only the grid's meter.
+_OF_THE_GRID = {*_SENT.split(), *_TAKEN.split(), "grid", "netz", "net"}
+TRADED = replace(
+    POWER,
+    aliases=(*_SENT.split(), *_TAKEN.split()),
+    not_with=tuple(word for word in POWER.not_with if word not in _OF_THE_GRID),
 )
 CURRENT = Column(
     "dc_current",
@@ -74,12 +85,15 @@ ANY_IRRADIANCE = replace(
     IRRADIANCE,
     aliases=(
         *IRRADIANCE.aliases,
+        *("global tilted radiation", "global tilted irradiation", "tilted radiation"),
+        *("tilted irradiation", "inclined irradiance", "poa radiation", "poa insolation"),
         *("daily irradiation", "total irradiation", "slope irradiation", "solar radiation"),
         *("global irradiation", "global irradiance", "global radiation", "globalstrahlung", "ghi"),
+        *GHI.aliases,
     ),
     keeps_amounts=True,
 )
-AIR = replace(TEMP_AIR, aliases=(*TEMP_AIR.aliases, "average temperature"))
+AIR = replace(TEMP_AIR, aliases=(*TEMP_AIR.aliases, "average temperature", "weather temperature"))
 AOI = Column("aoi", ("angle of incidence", "incidence angle"))
 PART = Column(
     "part",
@@ -108,9 +122,24 @@ STAMP = replace(
         "datum und uhrzeit",
         "month",
         "monat",
+        "last changed",
+        "end at",
     ),
 )
 COLUMNS = (
     *(STAMP, POWER, ANY_IRRADIANCE, TEMP_MODULE, TEMP_CELL, AIR, WIND_SPEED),
     *(CURRENT, VOLTAGE, ISC, VOC, AOI, PERFORMANCE_RATIO, PART, INPUT),
 )
+
+
+def is_export(label: str) -> bool:
+    return bool({*name_words(label)} & {*_SENT.split()})
+
+
+def is_import(label: str) -> bool:
+    return bool({*name_words(label)} & {*_TAKEN.split()})
+
+
+def is_flow(label: str) -> bool:
+    """Whether it names energy that is traded or used, and so no part of a plant."""
+    return is_export(label) or is_import(label)

@@ -17,6 +17,8 @@ def monitoring_files(paths: Iterable[str | Path]) -> list[Path]:
     for path in map(Path, paths):
         if path.is_dir():
             inside = [file for file in path.rglob("*") if file.suffix.lower() in TABLES]
+            # Beside tables, JSON is more often a logger's settings than its record.
+            inside = inside or list(path.rglob("*.json"))
         elif "*" in path.name and not path.exists():
             inside = list(path.parent.glob(path.name))
         else:
@@ -48,4 +50,8 @@ def names_without_dates(files: Sequence[Path]) -> list[str]:
     """What tells apart the files of several inverters: `2021/east_2021-03.csv` is `east`."""
     root = name_of_all(files)
     paths = (Path(os.path.relpath(file.resolve().with_suffix(""), root)) for file in files)
-    return [_DATE.sub("", " ".join(path.parts)).strip(" -_.") for path in paths]
+    return [without_dates(" ".join(path.parts)) for path in paths]
+
+
+def without_dates(name: str) -> str:
+    return _DATE.sub("", name).strip(" -_.")

@@ -9,9 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from simulator.readers.monitoring.files import names_without_dates
+from simulator.errors import Choice
+from simulator.readers.monitoring.counters import is_meter
+from simulator.readers.monitoring.files import names_without_dates, without_dates
 from simulator.readers.monitoring.one_file import PLANT, Channel, LoggedFile
-from simulator.readers.table.notes import Notes, quote
+from simulator.readers.table.columns.like_columns import names_a_part
+from simulator.readers.table.notes import Notes, option, quote
 
 ACCUMULATING = ("poa_global", "power")
 ELECTRICAL = ("dc_current", "dc_voltage", "isc", "voc")
@@ -28,6 +31,24 @@ def as_parts_if_they_conflict(files: Sequence[LoggedFile], notes: Notes) -> list
     if not _conflict(files):
         return channels
     names = names_without_dates([file.path for file in files])
+    for path in dict.fromkeys(file.path for file in files if file.sheet):
+        sheets = [file for file in files if file.path == path]
+        if not _conflict(sheets):
+            continue
+        # Like sheets are as often a budget and the outcome as two inverters.
+        if not all(names_a_part(file.sheet) for file in sheets):
+            raise sheets[0].notes.refusal(
+                f"The sheets {quote(*(f.sheet for f in sheets))} have other output at the same times.",
+                f"Choose one with {option('sheet', sheets[0].sheet)}. If they are of the plant's "
+                "parts, name them as `Inverter 1`.",
+                choices=[Choice(file.sheet, ("sheet",), file.sheet) for file in sheets],
+            )
+        names = [
+            f"{name * (len(sheets) < len(files))} {without_dates(file.sheet)}".strip()
+            if file.path == path
+            else name
+            for file, name in zip(files, names, strict=True)
+        ]
     for name in set(names):
         if pair := _conflict([f for f, own in zip(files, names, strict=True) if own == name]):
             raise notes.refusal(
@@ -132,7 +153,7 @@ def _as_rate(alike: list[Channel], irradiance: pd.Series | None, notes: Notes) -
         values = values.groupby(level=0).max()
     if first.quantity not in ACCUMULATING:
         return values
-    if _is_meter(values) and first.form in ("amount", None):
+    if is_meter(values.to_numpy()) and first.form in ("amount", None):
         notes.tell(f"{quote(first.label)} is a meter's reading; its rise in each step is taken.")
         return _from_meter(values, irradiance)
     if first.form == "amount":
@@ -174,13 +195,6 @@ def _usual_hours(stamps: pd.DatetimeIndex) -> pd.Series:
     # Days of 23 and 25 hours have as much sun as any other.
     hours = hours.mask(hours > 20, 24 * (hours / 24).round())
     return hours.mask(hours >= MONTH_HOURS, 24.0 * stamps.days_in_month)
-
-
-def _is_meter(values: pd.Series) -> bool:
-    """Whether they keep adding up, but for resets. Amounts fall about as often as they rise."""
-    changes = np.diff(values.dropna().to_numpy())
-    rises, falls = (changes > 0).sum(), (changes < 0).sum()
-    return bool(rises > 20 and falls < 0.2 * rises)
 
 
 def _from_amounts(amounts: pd.Series) -> pd.Series:

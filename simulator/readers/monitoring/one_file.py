@@ -1,7 +1,7 @@
 """One file's columns as channels: whose they are, what they hold, and how."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import groupby
 from pathlib import Path
@@ -9,17 +9,23 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from simulator.readers.monitoring.columns import COLUMNS, CURRENT, INPUT, PART, POWER, VOLTAGE
+from simulator.errors import Choice
+from simulator.readers.monitoring.columns import COLUMNS, CURRENT, INPUT, PART, POWER, TRADED, VOLTAGE, is_export, is_flow, is_import
+from simulator.readers.monitoring.counters import count_the_same, energy_of
+from simulator.readers.monitoring.tables import LoggedTable, tables_in
+from simulator.readers.table.cells.numbers import is_number
 from simulator.readers.table.columns.like_columns import LikeColumn
 from simulator.readers.table.columns.units import UNITS
 from simulator.readers.table.notes import Notes, option, quote
-from simulator.readers.table.reader import Table, read_table
+from simulator.readers.table.reader import Table
 from simulator.scenario.schema.files import TableOptions
 
 PLANT = ""
 CURRENTS = "current"
 FEWEST_ROWS_A_PART = 5
 SUM_TOLERANCE = 0.05
+# Of its export, what a plant may draw for its own inverters and transformers.
+MOST_IMPORT = 0.05
 _BELOW_AN_INVERTER = re.compile(r"(?i)mpp|str|input|pv ?\d|dc ?\d|cb|combiner|ch|tracker")
 
 
@@ -41,10 +47,24 @@ class LoggedFile:
     path: Path
     channels: list[Channel]
     notes: Notes
+    sheet: str
+    headers: list[str]
+    """Those over numbers, one of which may be the output."""
 
 
-def read_file(path: Path, options: TableOptions) -> LoggedFile:
-    table = read_table(path, COLUMNS, options)
+def read_file(path: Path, options: TableOptions) -> list[LoggedFile]:
+    """One for each of its tables."""
+    return [_logged(path, table) for table in tables_in(path, options)]
+
+
+def output_choices(headers: Iterable[str]) -> list[Choice]:
+    return [Choice(header, ("columns", "power"), header) for header in headers]
+
+
+def _logged(path: Path, logged: LoggedTable) -> LoggedFile:
+    table, layout = logged.read(COLUMNS), logged.layout
+    if not (table.like or "performance_ratio" in table.frame) and any(map(is_export, layout.headers)):
+        table = _with_export_as_output(logged)
     notes = Notes(str(path), list(table.understood), list(table.warnings))
     frame = table.frame.set_axis(_without_zone(table.frame["time"]))
     channels = [
@@ -57,7 +77,43 @@ def read_file(path: Path, options: TableOptions) -> LoggedFile:
     if names is not None:
         notes.tell(f"The rows are of {names.nunique()} parts: {quote(*names.unique(), shown=4)}.")
         channels = [split for channel in channels for split in _by_rows(channel, names)]
-    return LoggedFile(path, [c for c in channels if _is_live(c)], notes)
+    if logged.was_long:
+        channels = [replace(channel, values=channel.values.dropna()) for channel in channels]
+    headers = [
+        layout.unique_label(index)
+        for index in range(len(layout.headers))
+        if any(map(is_number, layout.examples(index)))
+    ]
+    live = [channel for channel in channels if _is_live(channel)]
+    return LoggedFile(path, live, notes, layout.sheet.name or "", headers)
+
+
+def _with_export_as_output(logged: LoggedTable) -> Table:
+    """What goes to the grid is all that was made, unless the site uses energy too."""
+    table = logged.read([TRADED if column is POWER else column for column in COLUMNS])
+    flows = [column for column in table.like.get(POWER.name, ()) if is_flow(column.label)]
+    taken = [column for column in flows if is_import(column.label)]
+    sent = [column for column in flows if column not in taken]
+    if not sent:
+        return replace(table, like={})
+    labels = [column.label for column in sent]
+    remedy = f"Give a record of what the plant made, or set {option('columns', labels[0], 'power')}."
+    notes = Notes(logged.notes.file)
+    for column in taken:
+        if energy_of(np.abs(column.values)) > MOST_IMPORT * energy_of(np.abs(sent[0].values)):
+            raise notes.refusal(
+                f"{quote(column.label)} shows that the site uses energy, so {quote(*labels)} is "
+                "only a part of the output.",
+                remedy,
+                choices=output_choices(labels),
+            )
+    notes.warn(
+        f"{quote(*labels)} is taken for the output, which holds only if the site uses none of it.",
+        "If it does, give a record of what the plant made.",
+    )
+    if len(sent) == 1:
+        sent = [replace(sent[0], part=PLANT)]
+    return replace(table, like={POWER.name: tuple(sent)}, warnings=(*table.warnings, *notes.warnings))
 
 
 def is_below_an_inverter(part: str) -> bool:
@@ -165,11 +221,12 @@ def _whole_and_parts(
     wholes = [column for column in ranked if column.part == PLANT]
     sets = [list(like) for _, like in groupby((c for c in ranked if c.part), kind)]
     remedy = f"If that is wrong, name the output: {option('columns', 'HEADER', 'power')}."
+    choices = output_choices(dict.fromkeys(column.label for column in ranked))
     if wholes:
         whole, *others = wholes
         choice = f"{quote(whole.label)} is preferred to {quote(*(c.label for c in others))}."
         if others and kind(others[0]) == kind(whole) and not _add_up(others[:1], whole):
-            notes.warn(choice, remedy)
+            notes.warn(choice, remedy, choices=choices)
         elif others:
             notes.tell(choice)
         sure = [like for like in sets if like[0].is_sure or (like[1:] and _add_up(like, whole))]
@@ -183,13 +240,17 @@ def _whole_and_parts(
     if not parts or parts[0].is_sure:
         return None, parts
     largest, *smaller = sorted(parts, key=lambda column: -np.nansum(column.values))
+    if smaller and all(count_the_same(column.values, smaller[-1].values) for column in [largest, *smaller[:-1]]):
+        # The counter with the smallest numbers has the finest steps.
+        notes.tell(f"{quote(*(column.label for column in parts))} count the same energy.")
+        return smaller[-1], []
     if not smaller:
-        notes.warn(f"{quote(largest.label)} is taken for the output.", remedy)
+        notes.warn(f"{quote(largest.label)} is taken for the output.", remedy, choices=choices)
         return largest, []
     if smaller[1:] and _add_up(smaller, largest):
         return largest, [column for column in parts if column is not largest]
     named = quote(*(column.label for column in parts), shown=4)
-    notes.warn(f"{named} are taken for parts of the plant, and added up.", remedy)
+    notes.warn(f"{named} are taken for parts of the plant, and added up.", remedy, choices=choices)
     return None, parts
 
 

@@ -16,6 +16,7 @@ from simulator.readers.monitoring.one_file import (
     Channel,
     LoggedFile,
     is_below_an_inverter,
+    output_choices,
     read_file,
 )
 from simulator.readers.monitoring.records import Monitoring, SiteWeather
@@ -45,7 +46,8 @@ def read_monitoring(
     paths = [
         p for p in monitoring_files(given) if not weather or p.resolve() != Path(weather).resolve()
     ]
-    channels = as_parts_if_they_conflict(_read_all(paths or given, given, options, notes), notes)
+    files = _read_all(paths or given, given, options, notes)
+    channels = as_parts_if_they_conflict(files, notes)
     outputs = [channel for channel in channels if channel.quantity == "power"]
     if not outputs and all(channel.quantity != "performance_ratio" for channel in channels):
         near = [str(w.message) for w in notes.warnings if "may hold power" in w.message]
@@ -54,6 +56,7 @@ def read_monitoring(
             "A rate needs that, or DC current and voltage, or a daily performance ratio. If the "
             f"file has it, name it: {option('columns', 'HEADER', 'power')}, or likewise "
             "performance_ratio. For several inverters, a * in the header stands for any text.",
+            choices=output_choices(files[0].headers),
         )
     readings, parts = merged(channels, notes)
     if not for_level:
@@ -102,7 +105,7 @@ def _read_all(
     files, errors = [], []
     for path in paths:
         try:
-            files.append(read_file(path, options))
+            files += read_file(path, options)
         except InputError as error:
             errors.append(error)
             if path in given or len(errors) > max(1, MOST_UNREAD_SHARE * len(paths)):
@@ -110,7 +113,7 @@ def _read_all(
     if not files:
         raise errors[0]
     if len(paths) > 1:
-        notes.tell(f"{counted(len(files), 'file')} were read, and the first thus:")
+        notes.tell(f"{counted(len(paths) - len(errors), 'file')} were read, and the first thus:")
     notes.understood += files[0].notes.understood
     notes.warnings += [
         replace(error.problems[0], message=f"This file is left out. {error.problems[0].message}")

@@ -21,6 +21,8 @@ _TAG = re.compile(
     re.IGNORECASE,
 )
 _SEPARATOR = re.compile(r"[:/]| - ")
+# What is left of `in kWh/month` without its unit.
+_PER_PERIOD = re.compile(r"(?i)(?:\bin)?\s+/\s*(?:day|week|month|tag|woche|monat)\s*$")
 # Words that name no part: with nothing else, a column is of the whole.
 _OF_THE_WHOLE = name_words(
     "total system site plant solar pv inverter inverters array all sum daily day today monthly "
@@ -59,6 +61,7 @@ def likeness(header: str, column: Column, has_unit: bool) -> Likeness | None:
     name = without_unit(header[:LONGEST_HEADER], column)
     if name is None:
         return None
+    name = _PER_PERIOD.sub("", name)
     aliases = alias_ranks(column)
     for key in name_keys(name_words(name)):
         if key in aliases:
@@ -91,6 +94,11 @@ def likeness(header: str, column: Column, has_unit: bool) -> Likeness | None:
     part = " ".join(filter(None, [tags, *(spelled or rest)]))
     is_sure = bool(tags) or is_numbered
     return Likeness(part, rank, is_sure) if is_sure or column.any_header else None
+
+
+def names_a_part(text: str) -> bool:
+    """Whether it has a tag such as `Inverter 2`."""
+    return bool(_TAG.search(text))
 
 
 def names_quantity(header: str, column: Column) -> bool:

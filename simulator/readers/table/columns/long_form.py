@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from simulator.errors import Choice
 from simulator.readers.table.cells.layout import Layout
 from simulator.readers.table.cells.numbers import is_number
 from simulator.readers.table.cells.wanted_cells import WantedCells, read_wanted_cells
@@ -42,6 +43,7 @@ def chosen_rows(
                 f"No row has {quote(label)} under {quote(header)}; there are "
                 f"{quote(*cells.unique())}.",
                 f"Choose one, as in {_setting({header: cells.iloc[0]})}.",
+                choices=_choices(header, cells),
             )
         notes.tell(f"Only the rows with {quote(label)} under {quote(header)} are read.")
         wanted = wanted.select(keep)
@@ -68,13 +70,14 @@ def one_series(
                 f"{_setting(given | {header: other})}."
             )
             wanted, keys, labels = wanted.select(~is_later), keys[~is_later], labels[~is_later]
-    if dividing := _dividing(keys, labels):
-        example = {layout.unique_label(index): labels[index].iloc[0] for index in dividing}
+    if telling := dividing(keys, labels):
+        example = {layout.unique_label(index): labels[index].iloc[0] for index in telling}
         raise notes.refusal(
             f"The file holds several series, told apart by {quote(*example)}: "
-            f"{quote(*labels[dividing[0]].unique())}.",
+            f"{quote(*labels[telling[0]].unique())}.",
             f"Choose one, as in {_setting(given | example)}. A * stands for any text.",
             layout.header_line,
+            _choices(layout.unique_label(telling[0]), labels[telling[0]]),
         )
     return wanted
 
@@ -94,7 +97,7 @@ def _unread_labels(wanted: WantedCells, time: Source, layout: Layout, notes: Not
     return labels.set_axis(cells.lines).reindex(wanted.lines, fill_value="").reset_index(drop=True)
 
 
-def _dividing(keys: pd.DataFrame, labels: pd.DataFrame) -> Sequence[int]:
+def dividing(keys: pd.DataFrame, labels: pd.DataFrame) -> Sequence[int]:
     """The fewest columns of labels with which no time recurs; none if there are no such."""
     counts = labels.nunique()
     few = counts[(counts > 1) & (counts * _FEWEST_ROWS_A_SERIES <= len(labels))].sort_values()
@@ -113,6 +116,10 @@ def _dividing(keys: pd.DataFrame, labels: pd.DataFrame) -> Sequence[int]:
 
 def _labels(wanted: WantedCells, index: int) -> pd.Series:
     return pd.Series([" ".join(cell.split()) for cell in wanted.cells[index].texts()])
+
+
+def _choices(header: str, labels: pd.Series) -> list[Choice]:
+    return [Choice(label, ("rows", header), label) for label in labels.unique()[:25] if label]
 
 
 def _setting(labels: dict[str, str]) -> str:

@@ -1,0 +1,1 @@
+"""Records in other shapes, each turned into a row for each time and a column for each series."""
