@@ -4,9 +4,18 @@ from dataclasses import replace
 
 from simulator.readers.iv_columns import IRRADIANCE, ISC, PMAX_ALIASES, TEMP_CELL, VOC
 from simulator.readers.table.columns.headers import name_words
-from simulator.readers.table.columns.requests import GHI, TEMP_AIR, TEMP_MODULE, TIME, WIND_SPEED, Column
+from simulator.readers.table.columns.requests import (
+    GHI,
+    TEMP_AIR,
+    TEMP_MODULE,
+    TIME,
+    WIND_SPEED,
+    Column,
+)
 
-_SENT = "export exported exports sold feed fed einspeisung netzeinspeisung eingespeist teruglevering"
+_SENT = (
+    "export exported exports sold feed fed einspeisung netzeinspeisung eingespeist teruglevering"
+)
 _TAKEN = (
     "import imported imports bought purchased consumption consumed usage load bezug netzbezug "
     "bezogen verbrauch eigenverbrauch consumo consommation verbruik"
@@ -43,6 +52,8 @@ POWER = Column(
     any_header=True,
     keeps_amounts=True,
 )
+UNNAMED = "Value"
+"""The header of a lone series of which the file says nothing."""
 # A plant that uses nothing itself has only the grid's meter.
 _OF_THE_GRID = {*_SENT.split(), *_TAKEN.split(), "grid", "netz", "net"}
 TRADED = replace(
@@ -120,6 +131,7 @@ STAMP = replace(
         "statistical period",
         "measurement time",
         "datum und uhrzeit",
+        "day",
         "month",
         "monat",
         "last changed",

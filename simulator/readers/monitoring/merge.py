@@ -38,7 +38,8 @@ def as_parts_if_they_conflict(files: Sequence[LoggedFile], notes: Notes) -> list
         # Like sheets are as often a budget and the outcome as two inverters.
         if not all(names_a_part(file.sheet) for file in sheets):
             raise sheets[0].notes.refusal(
-                f"The sheets {quote(*(f.sheet for f in sheets))} have other output at the same times.",
+                f"The sheets {quote(*(f.sheet for f in sheets))} have other output at the same "
+                "times.",
                 f"Choose one with {option('sheet', sheets[0].sheet)}. If they are of the plant's "
                 "parts, name them as `Inverter 1`.",
                 choices=[Choice(file.sheet, ("sheet",), file.sheet) for file in sheets],

@@ -10,7 +10,19 @@ import numpy as np
 import pandas as pd
 
 from simulator.errors import Choice
-from simulator.readers.monitoring.columns import COLUMNS, CURRENT, INPUT, PART, POWER, TRADED, VOLTAGE, is_export, is_flow, is_import
+from simulator.readers.monitoring.columns import (
+    COLUMNS,
+    CURRENT,
+    INPUT,
+    PART,
+    POWER,
+    TRADED,
+    UNNAMED,
+    VOLTAGE,
+    is_export,
+    is_flow,
+    is_import,
+)
 from simulator.readers.monitoring.counters import count_the_same, energy_of
 from simulator.readers.monitoring.tables import LoggedTable, tables_in
 from simulator.readers.table.cells.numbers import is_number
@@ -49,22 +61,26 @@ class LoggedFile:
     notes: Notes
     sheet: str
     headers: list[str]
-    """Those over numbers, one of which may be the output."""
+    """Those that are not over text, one of which may be the output."""
 
 
-def read_file(path: Path, options: TableOptions) -> list[LoggedFile]:
-    """One for each of its tables."""
-    return [_logged(path, table) for table in tables_in(path, options)]
+def read_file(path: Path, options: TableOptions, last_resort: bool = False) -> list[LoggedFile]:
+    """One for each of its tables. As a `last_resort`, the export or a lone series is the output."""
+    return [_logged(path, table, last_resort) for table in tables_in(path, options)]
 
 
 def output_choices(headers: Iterable[str]) -> list[Choice]:
     return [Choice(header, ("columns", "power"), header) for header in headers]
 
 
-def _logged(path: Path, logged: LoggedTable) -> LoggedFile:
-    table, layout = logged.read(COLUMNS), logged.layout
-    if not (table.like or "performance_ratio" in table.frame) and any(map(is_export, layout.headers)):
+def _logged(path: Path, logged: LoggedTable, last_resort: bool) -> LoggedFile:
+    layout = logged.layout
+    if last_resort and UNNAMED in layout.headers:
+        table = _with_unnamed_as_output(logged)
+    elif last_resort and any(map(is_export, layout.headers)):
         table = _with_export_as_output(logged)
+    else:
+        table = logged.read(COLUMNS)
     notes = Notes(str(path), list(table.understood), list(table.warnings))
     frame = table.frame.set_axis(_without_zone(table.frame["time"]))
     channels = [
@@ -82,10 +98,24 @@ def _logged(path: Path, logged: LoggedTable) -> LoggedFile:
     headers = [
         layout.unique_label(index)
         for index in range(len(layout.headers))
-        if any(map(is_number, layout.examples(index)))
+        if any(map(is_number, layout.examples(index))) or not layout.examples(index)
     ]
     live = [channel for channel in channels if _is_live(channel)]
     return LoggedFile(path, live, notes, layout.sheet.name or "", headers)
+
+
+def may_hold_output(header: str) -> bool:
+    return header == UNNAMED or is_export(header)
+
+
+def _with_unnamed_as_output(logged: LoggedTable) -> Table:
+    if POWER.name not in logged.options.units:
+        logged.notes.warn(
+            "Nothing says what the values are, and they are taken for the output.",
+            f"If they are, give their unit, as in {option('units', 'kWh', 'power')}.",
+            choices=[Choice(unit, ("units", "power"), unit) for unit in ("W", "kW", "Wh", "kWh")],
+        )
+    return logged.read([replace(c, aliases=(UNNAMED,)) if c is POWER else c for c in COLUMNS])
 
 
 def _with_export_as_output(logged: LoggedTable) -> Table:
@@ -97,7 +127,9 @@ def _with_export_as_output(logged: LoggedTable) -> Table:
     if not sent:
         return replace(table, like={})
     labels = [column.label for column in sent]
-    remedy = f"Give a record of what the plant made, or set {option('columns', labels[0], 'power')}."
+    remedy = (
+        f"Give a record of what the plant made, or set {option('columns', labels[0], 'power')}."
+    )
     notes = Notes(logged.notes.file)
     for column in taken:
         if energy_of(np.abs(column.values)) > MOST_IMPORT * energy_of(np.abs(sent[0].values)):
@@ -113,7 +145,9 @@ def _with_export_as_output(logged: LoggedTable) -> Table:
     )
     if len(sent) == 1:
         sent = [replace(sent[0], part=PLANT)]
-    return replace(table, like={POWER.name: tuple(sent)}, warnings=(*table.warnings, *notes.warnings))
+    return replace(
+        table, like={POWER.name: tuple(sent)}, warnings=(*table.warnings, *notes.warnings)
+    )
 
 
 def is_below_an_inverter(part: str) -> bool:
@@ -240,7 +274,9 @@ def _whole_and_parts(
     if not parts or parts[0].is_sure:
         return None, parts
     largest, *smaller = sorted(parts, key=lambda column: -np.nansum(column.values))
-    if smaller and all(count_the_same(column.values, smaller[-1].values) for column in [largest, *smaller[:-1]]):
+    if smaller and all(
+        count_the_same(column.values, smaller[-1].values) for column in [largest, *smaller[:-1]]
+    ):
         # The counter with the smallest numbers has the finest steps.
         notes.tell(f"{quote(*(column.label for column in parts))} count the same energy.")
         return smaller[-1], []

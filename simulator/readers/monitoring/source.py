@@ -16,6 +16,7 @@ from simulator.readers.monitoring.one_file import (
     Channel,
     LoggedFile,
     is_below_an_inverter,
+    may_hold_output,
     output_choices,
     read_file,
 )
@@ -47,6 +48,12 @@ def read_monitoring(
         p for p in monitoring_files(given) if not weather or p.resolve() != Path(weather).resolve()
     ]
     files = _read_all(paths or given, given, options, notes)
+    quantities = {channel.quantity for file in files for channel in file.channels}
+    if not quantities & {"power", "performance_ratio"} and any(
+        may_hold_output(header) for file in files for header in file.headers
+    ):
+        notes = Notes(notes.file)
+        files = _read_all(paths or given, given, options, notes, last_resort=True)
     channels = as_parts_if_they_conflict(files, notes)
     outputs = [channel for channel in channels if channel.quantity == "power"]
     if not outputs and all(channel.quantity != "performance_ratio" for channel in channels):
@@ -99,13 +106,17 @@ def _are_watts(channels: list[Channel]) -> bool:
 
 
 def _read_all(
-    paths: list[Path], given: list[Path], options: TableOptions, notes: Notes
+    paths: list[Path],
+    given: list[Path],
+    options: TableOptions,
+    notes: Notes,
+    last_resort: bool = False,
 ) -> list[LoggedFile]:
     """A few files of a folder may be something else; each is named."""
     files, errors = [], []
     for path in paths:
         try:
-            files += read_file(path, options)
+            files += read_file(path, options, last_resort)
         except InputError as error:
             errors.append(error)
             if path in given or len(errors) > max(1, MOST_UNREAD_SHARE * len(paths)):

@@ -86,7 +86,11 @@ def test_sensors_in_rows_each_on_its_own_stamps(tmp_path):
 @styles
 @pytest.mark.parametrize(
     ("name", "title"),
-    [("log_{:%Y_%m_%d}", "Period: {:%d/%m/%Y}\n"), ("{:%Y%m%d}", ""), ("{:%j}", "Day {:%d.%m.%Y}\n")],
+    [
+        ("log_{:%Y_%m_%d}", "Period: {:%d/%m/%Y}\n"),
+        ("{:%Y%m%d}", ""),
+        ("{:%j}", "Day {:%d.%m.%Y}\n"),
+    ],
 )
 def test_a_file_for_each_day(tmp_path, style, name, title):
     for day, kw in KW.groupby(HOURS.normalize()):
@@ -175,7 +179,9 @@ def test_json_without_records_is_refused(tmp_path, text):
 
 def test_one_plant_counted_two_ways_is_not_two_parts(tmp_path):
     life, today = 900 + KW.cumsum(), KW.groupby(HOURS.date).cumsum()
-    found = read(save(tmp_path / "log.csv", {"time": HOURS, "Razem (kWh)": life, "Dzis (kWh)": today}))
+    found = read(
+        save(tmp_path / "log.csv", {"time": HOURS, "Razem (kWh)": life, "Dzis (kWh)": today})
+    )
     assert found.parts is None
     assert found.readings["power"].sum() == pytest.approx(1000 * KW.sum())
     twins = {"time": HOURS, "Barn (kWh)": life, "Shed (kWh)": life + 5000}
@@ -206,3 +212,17 @@ def test_a_unit_for_each_month_names_no_part(tmp_path):
     found = read(save(tmp_path / "log.csv", {"Datum": DAYS, "Ertrag in kWh/Tag": KWH}))
     assert_watts(found, KWH / 24)
     assert found.warnings == ()
+
+
+def test_a_status_or_a_grid_meter_beside_the_output_changes_nothing(tmp_path):
+    status = np.where(KW > 0, "Feed-in", "Standby")
+    save(tmp_path / "inverter.csv", {"time": HOURS, "Status": status, "Pac (kW)": KW})
+    save(tmp_path / "meter.csv", {"time": HOURS, "Export (kWh)": KW / 2, "Import (kWh)": 1.5})
+    save(tmp_path / "sensor.csv", {"time": HOURS, "Value": 20.5})
+    assert_watts(read(tmp_path))
+
+
+def test_a_lone_series_with_no_name_asks_for_its_unit(tmp_path):
+    path = save(tmp_path / "log.csv", {"time": HOURS, "value": KW})
+    assert read(path).warnings[-1].choices[1].value == "kW"
+    assert_watts(read(path, units={"power": "kW"}))

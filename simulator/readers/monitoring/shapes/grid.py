@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
-from simulator.readers.monitoring.columns import PART, POWER
+from simulator.readers.monitoring.columns import PART, POWER, UNNAMED
 from simulator.readers.monitoring.shapes.rebuilt import rebuilt, rows_from
 from simulator.readers.table.cells.layout import Layout
 from simulator.readers.table.cells.numbers import is_number
@@ -49,7 +49,7 @@ def unrolled(layout: Layout, notes: Notes) -> Layout:
             above = [row for row in top if row[0] < line]
             unit = _unit([cells, *(row for _, row in [*layout.preamble, *above])])
             notes.tell(f"Time runs along each row too: {quote(*across.values(), shown=3)}.")
-            headers = ["time", *(cells[index] for index in labels), f"Value{unit}"]
+            headers = ["time", *(cells[index] for index in labels), UNNAMED + unit]
             return rebuilt(replace(layout, header_line=line, preamble=above), headers, rows, [])
     return layout
 
@@ -74,7 +74,9 @@ def _readings(
 
 def _numbered_hours(names: list[str], below: list[list[str]]) -> dict[int, str]:
     """Columns numbered to 24 may be strings; hours have a night."""
-    numbers = {i: int(n[1]) for i, name in enumerate(names) if (n := _NUMBERED_HOUR.fullmatch(name))}
+    numbers = {
+        i: int(n[1]) for i, name in enumerate(names) if (n := _NUMBERED_HOUR.fullmatch(name))
+    }
     if list(numbers.values()) not in ([*range(24)], [*range(1, 25)]):
         return {}
     if mostly(lambda cell: bool(re.search("[1-9]", cell)), _column(below, min(numbers) + 1)):

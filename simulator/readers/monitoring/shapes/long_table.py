@@ -6,7 +6,15 @@ from collections import Counter
 import pandas as pd
 
 from simulator.errors import Choice, InputError
-from simulator.readers.monitoring.columns import COLUMNS, INPUT, PART, POWER, STAMP, is_flow
+from simulator.readers.monitoring.columns import (
+    COLUMNS,
+    INPUT,
+    PART,
+    POWER,
+    STAMP,
+    UNNAMED,
+    is_flow,
+)
 from simulator.readers.monitoring.shapes.rebuilt import rebuilt
 from simulator.readers.table.cells.layout import MAX_COLUMNS, Layout
 from simulator.readers.table.cells.numbers import StoredNumber, is_number
@@ -27,6 +35,7 @@ _ANY_VALUE = re.compile(
     r"|waarde|verdi|värde)\s*([\[(].*[\])])?"
 )
 _NO_VALUE = ("unavailable", "unknown")
+_MANY_REPEATS = 0.25
 _MOST_CELLS = 50_000_000
 
 
@@ -38,7 +47,9 @@ def side_by_side(layout: Layout, options: TableOptions, notes: Notes) -> Layout:
     if value is None or not times:
         return layout
     is_bare = bool(_ANY_VALUE.fullmatch(layout.headers[value]))
-    texts = [i for i in range(len(layout.headers)) if i not in (value, *times) and _labels(layout, i)]
+    texts = [
+        i for i in range(len(layout.headers)) if i not in (value, *times) and _labels(layout, i)
+    ]
     if not (texts or is_bare):
         return layout
     told = Notes(notes.file)
@@ -47,6 +58,8 @@ def side_by_side(layout: Layout, options: TableOptions, notes: Notes) -> Layout:
     wanted = chosen_rows(wanted, chosen, layout, told)
     cells = pd.DataFrame({i: [c.strip() for c in own.texts()] for i, own in wanted.cells.items()})
 
+    if not is_bare and cells[times].duplicated().mean() < _MANY_REPEATS:
+        return layout  # One series, beside a status such as `Feed-in`.
     distinct = {i: [*filter(None, cells[i].unique()[:MAX_COLUMNS])] for i in texts}
     of_units = [i for i in texts if _are_units(layout.headers[i], distinct[i])]
     says_what = _names_a_quantity if is_bare else is_flow
@@ -70,9 +83,9 @@ def side_by_side(layout: Layout, options: TableOptions, notes: Notes) -> Layout:
     if not naming:
         if not are_parts:
             _warn_of_parts(layout.unique_label(telling[0]), distinct[telling[0]], notes)
-        names = names + " | power" if telling else names + "Power output"
+        names = names + " | power" if telling else names + UNNAMED
     # A register's unit may be left out where it has no value.
-    units = units.mask(units == "").groupby(names).transform("first").fillna("").where(units == "", units)
+    units = units.where(units != "", units.groupby(names).transform("max"))
     headers = names + (" (" + units + ")").where(units != "", "")
     values = [
         StoredNumber(cell) if is_stored else "" if cell.lower() in _NO_VALUE else cell
@@ -87,7 +100,9 @@ def side_by_side(layout: Layout, options: TableOptions, notes: Notes) -> Layout:
         )
     rows: dict[object, Row] = {}
     seen: Counter[object] = Counter()
-    for line, stamp, column, cell in zip(wanted.lines.tolist(), stamps, columns, values, strict=True):
+    for line, stamp, column, cell in zip(
+        wanted.lines.tolist(), stamps, columns, values, strict=True
+    ):
         seen[stamp, column] += 1
         if (key := (stamp, seen[stamp, column])) not in rows:
             rows[key] = line, [*stamp, *[""] * len(series)]
