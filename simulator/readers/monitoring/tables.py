@@ -46,7 +46,7 @@ def tables_in(path: Path, options: TableOptions) -> Iterator[LoggedTable]:
     del data
     with _opened(path, options, notes) as (sheets, guessed_encoding):
         like = _like_sheets(sheets, options, notes)
-        for group in [[sheet] for sheet in like] or [sheets]:
+        for group in [[sheet] for sheet in like] or [list(sheets)]:
             own = replace(notes, understood=[*notes.understood], warnings=[*notes.warnings])
             layout = find_layout(group, COLUMNS, options, own)
             own.tell(_describe_layout(layout))
