@@ -16,7 +16,7 @@ from simulator.readers.table.cells.layout import Layout, find_layout
 from simulator.readers.table.cells.sheets import Sheet
 from simulator.readers.table.columns.requests import Column
 from simulator.readers.table.notes import Notes, quote
-from simulator.readers.table.reader import Table, _describe_layout, _opened, _read
+from simulator.readers.table.reader import Table, describe_layout, opened_sheets, read_layout
 from simulator.readers.text import decode, read_bytes
 from simulator.scenario.schema.files import TableOptions
 
@@ -32,7 +32,7 @@ class LoggedTable:
 
     def read(self, columns: Sequence[Column]) -> Table:
         notes = Notes(self.notes.file, [*self.notes.understood], [*self.notes.warnings])
-        return _read(self.layout, columns, self.options, notes, self.guessed_encoding)
+        return read_layout(self.layout, columns, self.options, notes, self.guessed_encoding)
 
 
 def tables_in(path: Path, options: TableOptions) -> Iterator[LoggedTable]:
@@ -44,12 +44,12 @@ def tables_in(path: Path, options: TableOptions) -> Iterator[LoggedTable]:
         yield _shaped(layout, path, options, notes, guessed_encoding=False)
         return
     del data
-    with _opened(path, options, notes) as (sheets, guessed_encoding):
+    with opened_sheets(path, options, notes) as (sheets, guessed_encoding):
         like = _like_sheets(sheets, options, notes)
         for group in [[sheet] for sheet in like] or [list(sheets)]:
             own = replace(notes, understood=[*notes.understood], warnings=[*notes.warnings])
             layout = find_layout(group, COLUMNS, options, own)
-            own.tell(_describe_layout(layout))
+            own.tell(describe_layout(layout))
             yield _shaped(layout, path, options, own, guessed_encoding)
 
 

@@ -69,8 +69,8 @@ def read_table(
     options, notes = options or TableOptions(), Notes(str(path))
     with opened_sheets(path, options, notes) as (sheets, guessed_encoding):
         layout = find_layout(sheets, columns, options, notes)
-        notes.tell(_describe_layout(layout))
-        return _read(layout, columns, options, notes, guessed_encoding)
+        notes.tell(describe_layout(layout))
+        return read_layout(layout, columns, options, notes, guessed_encoding)
 
 
 def read_rows(
@@ -79,7 +79,7 @@ def read_rows(
     """Find `columns` in records that another reader has taken from the file."""
     sheet = Sheet(partial(iter, rows), separator=",")
     layout = Layout(sheet, [], 0, headers, [], [""] * len(headers), rows[:100], len(headers))
-    return _read(layout, columns, options, Notes(path), guessed_encoding=False)
+    return read_layout(layout, columns, options, Notes(path), guessed_encoding=False)
 
 
 def read_headers(path: str | Path, columns: Sequence[Column], options: TableOptions) -> list[str]:
@@ -108,7 +108,7 @@ def opened_sheets(
     yield text_sheets(decoded.text, options.decimal, notes), decoded.guessed
 
 
-def _read(
+def read_layout(
     layout: Layout,
     columns: Sequence[Column],
     options: TableOptions,
@@ -282,7 +282,7 @@ def _refuse_empty(
             )
 
 
-def _describe_layout(layout: Layout) -> str:
+def describe_layout(layout: Layout) -> str:
     sheet = layout.sheet
     if sheet.name is not None:
         form = f"Sheet {quote(sheet.name)}"
