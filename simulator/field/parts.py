@@ -15,11 +15,12 @@ from simulator.field.bootstrap import Rate
 from simulator.field.changes import Change
 from simulator.field.clock import drop_duplicates
 from simulator.field.filters import OUTAGE_SHARE, TEMPERATURE_SENSORS
-from simulator.field.fleet import Fleet
+from simulator.field.fleet import SMALLEST_SEEN_SHARE, Fleet
 from simulator.field.routes.periods import step_of
 from simulator.field.steps import Step, remaining_share, steps_of
 from simulator.field.trend import YEAR, require_two_years
 from simulator.readers.monitoring.records import Monitoring
+from simulator.readers.table.notes import quote
 from simulator.vectors import Floats
 
 NOTABLE_PCT_PER_YEAR = 0.2
@@ -44,6 +45,8 @@ class Part:
     silent_since: pd.Timestamp | None = None
     unlogged_since: pd.Timestamp | None = None
     """It is silent, but the plant's total shows that it runs."""
+    missing_share: float = 1.0
+    """Of a silent part's usual output, as far as the plant's total shows."""
     behind_pct: float | None = None
     """How far it has fallen behind its neighbours since its data began."""
     loss_kwh_per_year: float | None = None
@@ -77,16 +80,12 @@ def measure_parts(
     if "poa_global" in around and not monitoring.weather:
         around = around.iloc[:: max(FINEST_STEP // step_of(around.index), 1)]
     parts, watts = [], _watts_for_each(fleet, monitoring)
-    running = 0.0
-    if "power" in monitoring.readings:
-        running = fleet.share_still_running(drop_duplicates(monitoring.readings)["power"])
+    missing = _missing_from_total(fleet, monitoring)
     for name, power in fleet.power.items():
         since = fleet.silent_since(name)
-        part = (
-            Part(name, unlogged_since=since)
-            if running > ALL_RAN
-            else Part(name, silent_since=since)
-        )
+        part = Part(name, unlogged_since=since)
+        if name in missing:
+            part = Part(name, silent_since=since, missing_share=missing[name])
         if first := fleet.days[name].first_valid_index():
             with suppress(InputError):
                 logged = around.assign(power=power)
@@ -96,14 +95,27 @@ def measure_parts(
             with suppress(InputError):
                 part = _compared(part, fleet, confidence_pct, watts)
             if part.silent_since:
-                lost = watts and watts * fleet.yearly_kwh(name) * (
-                    1 - running * (running > NONE_RAN)
-                )
+                lost = watts and watts * fleet.yearly_kwh(name) * missing[name]
                 part = replace(part, behind_pct=100.0, loss_kwh_per_year=lost)
         parts.append(part)
         if progress:
             progress(len(parts), fleet.power.shape[1])
     return tuple(parts)
+
+
+def _missing_from_total(fleet: Fleet, monitoring: Monitoring) -> dict[str, float]:
+    """The silent parts that may have stopped, each with the share of their output that is gone."""
+    sizes = fleet.sizes[[name for name in fleet.power if fleet.silent_since(name)]]
+    running = 0.0
+    if "power" in monitoring.readings:
+        running = fleet.share_still_running(drop_duplicates(monitoring.readings)["power"])
+    gone = (1 - running) * sizes.sum()
+    if running > ALL_RAN:
+        # A small part may have stopped beside a large one that only is not logged.
+        is_seen = gone > SMALLEST_SEEN_SHARE * fleet.sizes.sum()
+        sizes = sizes[(sizes < 2 * gone) & is_seen]
+    shares = {name: float(gone / sizes.sum()) for name in sizes.index}
+    return {name: share if share < 1 - NONE_RAN else 1.0 for name, share in shares.items()}
 
 
 def _watts_for_each(fleet: Fleet, monitoring: Monitoring) -> float | None:
@@ -166,6 +178,13 @@ def warnings_about(parts: tuple[Part, ...]) -> list[Problem]:
         for part in parts
         if part.unlogged_since
     ]
+    if unsure := [part for part in parts if part.missing_share < 1]:
+        message = (
+            f"No output is logged for {quote(*(part.name for part in unsure))}, but the plant's "
+            f"total lacks only {100 * unsure[0].missing_share:.0f} % of it. That share is counted "
+            "as lost for each, since the record does not show what stopped."
+        )
+        warnings.append(Problem(message, "Check each of them, and its logger."))
     if unrated := [part.name for part in parts if part.ageing is None]:
         names = ", ".join(unrated[:5]) + " and others" * (len(unrated) > 5)
         message = f"No rate was found for {counted(len(unrated), 'part')}: {names}."

@@ -109,6 +109,19 @@ def test_the_total_tells_a_silent_logger_from_a_dead_inverter(days, logged, runs
     assert any("shows that it runs" in warning.message for warning in result.warnings) == runs
 
 
+@pytest.mark.parametrize(("size", "shares"), [(0.12, (0, 0.12)), (1, (0.5, 0.5))])
+def test_a_dead_part_is_not_hidden_by_a_silent_logger(days, size, shares):
+    power = fleet(days, a=0, b=0, unlogged=0, dead=0) * [1, 1, 1, size]
+    power.loc["2020-05":, "dead"] = 0
+    total = power.sum(axis=1)
+    power.loc["2020-05":, "unlogged"] = 0
+    result, parts = analysed(power, days[["poa_global"]].assign(power=total))
+    year = 24 * power.loc["2019-05":"2020-04", "a"].sum() / 1000
+    lost = [parts[name].loss_kwh_per_year / year for name in ("unlogged", "dead")]
+    assert lost == pytest.approx(shares, abs=0.02)
+    assert any("lacks only 50 %" in w.message for w in result.warnings) == (size == 1)
+
+
 def test_a_frozen_part_is_named_and_is_not_dead(days):
     power = fleet(days, a=0.6, b=0.6, frozen=0.6)
     power.loc["2020-08":, "frozen"] = 900.0

@@ -1,9 +1,10 @@
 """The channels of one file or many, as one table of the plant and one of its parts."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, groupby, pairwise
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from simulator.readers.monitoring.files import names_without_dates, without_date
 from simulator.readers.monitoring.one_file import PLANT, Channel, LoggedFile
 from simulator.readers.table.columns.like_columns import names_a_part
 from simulator.readers.table.notes import Notes, option, quote
+from simulator.readers.table.time.stamps import is_date
 
 ACCUMULATING = ("poa_global", "power")
 ELECTRICAL = ("dc_current", "dc_voltage", "isc", "voc")
@@ -29,6 +31,7 @@ def as_parts_if_they_conflict(files: Sequence[LoggedFile], notes: Notes) -> list
     """Files with other output at the same times are of several inverters, and named for them."""
     channels = [channel for file in files for channel in file.channels]
     if not _conflict(files):
+        _warn_of_unlike_sheets(files, notes)
         return channels
     names = names_without_dates([file.path for file in files])
     for path in dict.fromkeys(file.path for file in files if file.sheet):
@@ -62,6 +65,27 @@ def as_parts_if_they_conflict(files: Sequence[LoggedFile], notes: Notes) -> list
         for file, name in zip(files, names, strict=True)
         for channel in file.channels
     ]
+
+
+def _warn_of_unlike_sheets(files: Sequence[LoggedFile], notes: Notes) -> None:
+    """Sheets that follow each other may be the outcome and next year's budget, or two plants."""
+    named = [file for file in files if file.sheet and file.channels]
+    for _, group in groupby(named, lambda file: file.path):
+        for one, other in pairwise(sheets := list(group)):
+            a, b = (file.channels[0].values.index for file in (one, other))
+            follows = a.max() < b.min() or b.max() < a.min()
+            if follows and _words(one.sheet) != _words(other.sheet):
+                notes.warn(
+                    f"The sheets {quote(one.sheet, other.sheet)} are joined as one plant's record.",
+                    f"If they are not, choose one with {option('sheet', one.sheet)}.",
+                    choices=[Choice(file.sheet, ("sheet",), file.sheet) for file in sheets],
+                )
+                return
+
+
+def _words(name: str) -> list[str]:
+    """Without numbers and months."""
+    return [word for word in re.findall(r"[^\W\d_]+", name.lower()) if not is_date(f"{word} 2000")]
 
 
 def _conflict(files: Sequence[LoggedFile]) -> tuple[LoggedFile, LoggedFile] | None:

@@ -81,6 +81,8 @@ def _logged(path: Path, logged: LoggedTable, last_resort: bool) -> LoggedFile:
         table = _with_export_as_output(logged)
     else:
         table = logged.read(COLUMNS)
+    if logged.was_long:
+        table = replace(table, like={n: _across_units(like) for n, like in table.like.items()})
     notes = Notes(str(path), list(table.understood), list(table.warnings))
     frame = table.frame.set_axis(_without_zone(table.frame["time"]))
     channels = [
@@ -102,6 +104,18 @@ def _logged(path: Path, logged: LoggedTable, last_resort: bool) -> LoggedFile:
     ]
     live = [channel for channel in channels if _is_live(channel)]
     return LoggedFile(path, live, notes, layout.sheet.name or "", headers)
+
+
+def _across_units(columns: Iterable[LikeColumn]) -> tuple[LikeColumn, ...]:
+    """A register whose rows change from Wh to kWh is one series. Its values are converted."""
+    joined: dict[object, LikeColumn] = {}
+    for column in columns:
+        name = re.sub(r" \([^()]*\)$", "", column.label)
+        key = (name, column.part, _form(column.unit)) if column.unit else id(column)
+        first = joined.setdefault(key, column)
+        values = np.where(np.isnan(first.values), column.values, first.values)
+        joined[key] = replace(first, values=values)
+    return tuple(joined.values())
 
 
 def may_hold_output(header: str) -> bool:

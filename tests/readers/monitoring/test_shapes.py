@@ -146,6 +146,54 @@ def test_sheets_are_years_or_inverters_and_otherwise_a_choice(tmp_path):
     assert choices(error) == [(("sheet",), "Actual"), (("sheet",), "Budget")]
 
 
+@pytest.mark.parametrize(
+    ("names", "warns"), [(("Actual", "Budget"), True), (("Dec 20", "Jan 21"), False)]
+)
+def test_sheets_that_follow_each_other_under_unlike_names_are_named(tmp_path, names, warns):
+    found = read(workbook(tmp_path / "log.xlsx", {names[0]: KWH["2020"], names[1]: KWH["2021"]}))
+    assert any("joined as one" in warning.message for warning in found.warnings) == warns
+
+
+def test_a_register_that_changes_its_unit_is_one_series(tmp_path):
+    rows = [
+        long({"Production": 1000 * KWH["2020"]}, Unit="Wh"),
+        long({"Production": KWH["2021"], "Consumption": KWH / 2}, Unit="kWh"),
+    ]
+    assert_watts(read(save(tmp_path / "log.csv", pd.concat(rows))), KWH / 24)
+
+
+def read_json(folder, **content):
+    (folder / "log.json").write_text(json.dumps({"unit": "kWh", **content}))
+    return read(folder / "log.json")
+
+
+def test_json_with_a_list_for_each_year_is_one_record(tmp_path):
+    years = {"2020": RECORDS[:31], "2021": RECORDS[31:40]}
+    assert_watts(read_json(tmp_path, energy=years), KWH[:40] / 24)
+
+
+def test_json_inverters_are_told_apart_by_their_numbers(tmp_path):
+    found = read_json(tmp_path, inverters=[{"id": n, "values": RECORDS} for n in (1, 2)])
+    assert found.parts.sum(axis=1).to_numpy() == pytest.approx(2000 * KWH.to_numpy() / 24)
+
+
+def test_the_numbers_of_json_pages_are_no_parts(tmp_path):
+    rows = [{"date": day, "energy_kwh": kwh} for day, kwh in BY_DAY.items()]
+    pages = [{"id": n, "values": rows[n : n + 20]} for n in (0, 20, 40)]
+    assert_watts(read_json(tmp_path, pages=pages), KWH / 24)
+
+
+def test_registers_with_the_unit_in_their_names_stay_apart(tmp_path):
+    rows = long({"roof1_energy_kwh": KWH, "roof2_energy_kwh": 2 * KWH})
+    parts = read(save(tmp_path / "log.csv", rows)).parts
+    assert parts.sum(axis=1).to_numpy() == pytest.approx(3000 * KWH.to_numpy() / 24)
+
+
+def test_a_shorter_json_list_is_named(tmp_path):
+    found = read_json(tmp_path, east=RECORDS, west=RECORDS[40:])
+    assert any("'west' are not read" in warning.message for warning in found.warnings)
+
+
 BY_DAY = {f"{day:%F}": kwh for day, kwh in KWH.items()}
 RECORDS = [{"date": day, "value": kwh} for day, kwh in BY_DAY.items()]
 DOCUMENTS = {

@@ -7,8 +7,10 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
+from simulator.readers.monitoring.columns import PART
 from simulator.readers.table.cells.layout import MAX_COLUMNS, Layout
 from simulator.readers.table.cells.sheets import Sheet
+from simulator.readers.table.columns.headers import match
 from simulator.readers.table.notes import Notes, quote
 from simulator.readers.table.time.stamps import is_date
 
@@ -30,6 +32,9 @@ def json_layout(text: str, notes: Notes) -> Layout:
         raise notes.refusal(
             "The JSON is damaged or incomplete.", "Download it again.", getattr(error, "lineno", 0)
         ) from None
+    for own in series.values():
+        if "id" in own[0]:
+            _drop_needless_ids(own)
     longest = max(map(len, series.values()), default=0)
     places = [place for place, records in series.items() if 2 * len(records) > longest]
     # Series side by side, as under `production` and `consumption`, are told apart by their keys.
@@ -38,6 +43,14 @@ def json_layout(text: str, notes: Notes) -> Layout:
         for place in places
         for record in series[place]
     ]
+    like = [
+        p for p in series if p not in places and series[p][0].keys() == series[places[0]][0].keys()
+    ]
+    if like:
+        notes.warn(
+            f"The shorter lists {quote(*map(' '.join, like))} are not read.",
+            "If they are of the plant's parts, give a file for each.",
+        )
     headers = list(dict.fromkeys(key for record in records for key in record))
     if longest < 2 or len(headers) > MAX_COLUMNS:
         raise notes.refusal(
@@ -67,13 +80,28 @@ def _records(node: Any, place: Place, around: Record) -> Iterator[tuple[Place, R
             own = _flat(value) if isinstance(value, dict) else {"value": value}
             yield place, around | {"time": time} | own
     elif isinstance(node, dict):
-        around = around | {k: v for k, v in node.items() if isinstance(v, str) and not is_date(v)}
+        around = around | {k: v for k, v in node.items() if _is_label(k, v)}
         columns = {k: v for k, v in node.items() if isinstance(v, list) and v and _are_plain(v)}
         if len(columns) > 1 and len(set(map(len, columns.values()))) == 1:
             for values in zip(*columns.values(), strict=True):
                 yield place, around | dict(zip(columns, values, strict=True))
         for key, value in node.items():
-            yield from _records(value, (*place, key), around)
+            is_year = re.fullmatch(r"(19|20)\d\d", key)
+            yield from _records(value, place if is_year else (*place, key), around)
+
+
+def _drop_needless_ids(records: list[Record]) -> None:
+    """Where no time comes twice, an id is that of a day or a page and not of a part."""
+    times = [tuple(v for v in r.values() if isinstance(v, str) and is_date(v)) for r in records]
+    if len(set(times)) == len(times):
+        for record in records:
+            record.pop("id", None)
+
+
+def _is_label(key: str, value: Any) -> bool:
+    if isinstance(value, str):
+        return not is_date(value)
+    return isinstance(value, int) and bool(match(key, PART))
 
 
 def _flat(record: Record) -> Record:
