@@ -151,10 +151,12 @@ def _measure(
     def prepare_with(weather: SiteWeather | None) -> Callable[[pd.DataFrame], Prepared]:
         return lambda logged: prepare(logged, weather, options, coefficients, bootstrap)
 
-    def ageing_of(logged: pd.DataFrame, weather: SiteWeather | None = monitoring.weather) -> Rate:
-        prepared = while_unchanged(logged, prepare_with(weather)).prepared
-        rate = find_ageing(prepared, None, options.confidence_pct).rate
-        return allowing_for_drift(rate, prepared)
+    def ageing_of(
+        logged: pd.DataFrame, weather: SiteWeather | None = monitoring.weather
+    ) -> tuple[Rate, tuple[Step, ...]]:
+        own = while_unchanged(logged, prepare_with(weather))
+        rate = find_ageing(own.prepared, None, options.confidence_pct).rate
+        return allowing_for_drift(rate, own.prepared), own.changes
 
     try:
         unchanged = while_unchanged(readings, prepare_with(monitoring.weather))
@@ -178,7 +180,7 @@ def _measure(
     by_sensor = None
     if monitoring.weather and "poa_global" in readings:
         with suppress(InputError):
-            by_sensor = ageing_of(readings, None)
+            by_sensor, _ = ageing_of(readings, None)
     parts: tuple[Part, ...] = ()
     if fleet and diagnose:
         parts = measure_parts(fleet, monitoring, ageing_of, options.confidence_pct, progress)

@@ -47,6 +47,8 @@ class Part:
     """It is silent, but the plant's total shows that it runs."""
     missing_share: float = 1.0
     """Of a silent part's usual output, as far as the plant's total shows."""
+    collapsed: bool = False
+    """Its own output did, and that is left out of `ageing`."""
     behind_pct: float | None = None
     """How far it has fallen behind its neighbours since its data began."""
     loss_kwh_per_year: float | None = None
@@ -70,7 +72,7 @@ class Part:
 def measure_parts(
     fleet: Fleet,
     monitoring: Monitoring,
-    ageing_of: Callable[[pd.DataFrame], Rate],
+    ageing_of: Callable[[pd.DataFrame], tuple[Rate, tuple[Step, ...]]],
     confidence_pct: float,
     progress: Progress | None,
 ) -> tuple[Part, ...]:
@@ -90,7 +92,8 @@ def measure_parts(
             with suppress(InputError):
                 logged = around.assign(power=power)
                 logged = logged.loc[power.first_valid_index() : power.last_valid_index()]
-                ageing = ageing_of(logged)
+                ageing, changes = ageing_of(logged)
+                part = replace(part, collapsed=any(change.loss_pct > 0 for change in changes))
                 part = replace(part, ageing=_from_start(ageing, (first - fleet.dates[0]) / YEAR))
             with suppress(InputError):
                 part = _compared(part, fleet, confidence_pct, watts)
@@ -185,6 +188,12 @@ def warnings_about(parts: tuple[Part, ...]) -> list[Problem]:
             "as lost for each, since the record does not show what stopped."
         )
         warnings.append(Problem(message, "Check each of them, and its logger."))
+    if fallen := [part.name for part in parts if part.collapsed and not part.loses_faster]:
+        message = (
+            f"The output of {quote(*fallen)} fell by more than degradation, but not against the "
+            "other parts. That fall is in neither their rates nor their losses."
+        )
+        warnings.append(Problem(message, "Run each alone to see the size and dates of its fall."))
     if unrated := [part.name for part in parts if part.ageing is None]:
         names = ", ".join(unrated[:5]) + " and others" * (len(unrated) > 5)
         message = f"No rate was found for {counted(len(unrated), 'part')}: {names}."

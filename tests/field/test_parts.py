@@ -122,6 +122,14 @@ def test_a_dead_part_is_not_hidden_by_a_silent_logger(days, size, shares):
     assert any("lacks only 50 %" in w.message for w in result.warnings) == (size == 1)
 
 
+def test_a_collapse_of_most_parts_names_them(days):
+    power = fleet(days, a=0.6, b=0.6, sound=0.6)
+    for name in "ab":
+        power[name] *= np.interp(age(days.index), (3.5, 5), (1, 0.3))
+    result, _ = analysed(power, days[["poa_global"]])
+    assert any("The output of 'a', 'b' fell" in warning.message for warning in result.warnings)
+
+
 def test_a_frozen_part_is_named_and_is_not_dead(days):
     power = fleet(days, a=0.6, b=0.6, frozen=0.6)
     power.loc["2020-08":, "frozen"] = 900.0
