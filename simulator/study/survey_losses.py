@@ -4,13 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from simulator.defects.damage import Damage
+from simulator.conventions import HOURS_PER_YEAR
+from simulator.defects.damage import NO_HITS, Damage
 from simulator.defects.histories import Histories
+from simulator.economics.appraisal import Appraisal
 from simulator.production.array_life import CircuitLife
 from simulator.production.hours import TRACKED, yearly_loss
 from simulator.production.lifetime import Lifetime, telling_years
 from simulator.scenario.catalogue.mechanisms import Effect
 from simulator.study.simulation import Simulation
+from simulator.timeline import start_of
 from simulator.vectors import Floats
 
 _SPECK = 1e-9
@@ -22,9 +25,7 @@ def npv_lost_by_hit(simulation: Simulation, damage: Damage, in_all: float | None
     `in_all` is their sum, if that is known already."""
     life, hits = simulation.lifetime.as_flashed(damage.flashed), damage.hits
     healthy = simulation.appraise(life.healthy_kw)
-    # What a whole year's output adds to the NPV.
-    worth = (healthy.npv_weights().sales * healthy.sales.table).sum(axis=0)
-    worth = np.maximum(worth, 0) / max(worth.max(), _SPECK)
+    worth = _worth(healthy)
     in_equipment = damage.where(lambda fault: fault.mechanism.in_equipment)
     stages = [hits.fault == index for index in np.unique(hits.fault[in_equipment])]
     is_off = damage.where(lambda fault: fault.mechanism.effect is Effect.DISCONNECTED)
@@ -45,6 +46,30 @@ def npv_lost_by_hit(simulation: Simulation, damage: Damage, in_all: float | None
             ).npv
         lost[rows] = (before - npv) * shares / shares.sum()
     return lost
+
+
+def npv_lost_by_outage(simulation: Simulation, damage: Damage) -> Floats:
+    """What the outages' energy is worth on a sound plant, shared out by the hours that each module
+    is still to be off."""
+    healthy = simulation.appraise(simulation.lifetime.as_flashed(damage.flashed).healthy_kw)
+    alone = simulation.solver.output_kw(replace(damage, hits=NO_HITS))
+    worth, now = _worth(healthy), start_of(simulation.timeline.now)
+    shares = np.zeros(len(damage.faults))
+    for index in np.unique(damage.outages.fault).tolist():
+        spec = damage.faults[index].spec
+        start = start_of(spec.onset_year or 1)
+        end = start + 24 * (spec.repaired_after_days or 0)
+        edges = np.clip(np.arange(len(worth) + 1) * HOURS_PER_YEAR, max(start, now), max(end, now))
+        shares[index] = worth @ np.diff(edges)
+    shares = shares[damage.outages.fault]
+    lost = healthy.npv - simulation.appraise(alone).npv
+    return np.asarray(lost * shares / max(shares.sum(), _SPECK))
+
+
+def _worth(healthy: Appraisal) -> Floats:
+    """What each whole year's output adds to the NPV, as a share of the most."""
+    worth = (healthy.npv_weights().sales * healthy.sales.table).sum(axis=0)
+    return np.asarray(np.maximum(worth, 0) / max(worth.max(), _SPECK))
 
 
 def _shares(simulation: Simulation, life: Lifetime, damage: Damage, worth: Floats) -> Floats:

@@ -237,3 +237,24 @@ def test_changes_reach_every_answer(tmp_path):
     (tmp_path / "again.yaml").write_text(resolved_scenario(result._study), encoding="utf-8")
     assert simulator.run(tmp_path / "again.yaml").summary["npv"].equals(result.summary["npv"])
     assert simulator.repair(path).to_json() and simulator.risk(path, runs=10).to_json()
+
+
+def test_a_fault_that_became_a_fire_risk_is_worse(tmp_path):
+    path = scenario(tmp_path, [HEADER, "Diode,1,1,1,"], [HEADER, "Hot junction box,1,1,1,"])
+    assert counts(load_inputs(path)) == {"worse": 1}
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_log_of_outages_is_not_compared_with_a_survey(tmp_path, order):
+    files = [[HEADER, "Diode,1,1,1,"], ["Type,Inverter,Downtime (h)", "Inverter,2,6"]]
+    with pytest.raises(InputError, match="is a log of outages"):
+        load_inputs(scenario(tmp_path, *files[::order]))
+
+
+def test_closed_tickets_do_not_date_the_survey(tmp_path):
+    header = "Type,Inverter,String,Module,Date,Closed"
+    later = [header, "Diode,1,1,1,2025-09-01,"]
+    later += [f"String,2,{n},,2025-01-0{n},2025-01-09" for n in (1, 2)]
+    earlier = [header, "Diode,1,1,1,2024-09-01,"]
+    inputs = load_inputs(scenario(tmp_path, earlier, later, old={}, commissioned="2018-01-01"))
+    assert inputs.survey_changes("case").latest.day == date(2025, 9, 1)

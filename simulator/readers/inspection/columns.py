@@ -35,7 +35,9 @@ def _moment(name: str, events: str, edge: str) -> tuple[Column, Column]:
     """A ticket's opening or closing, and the time of day if that stands apart."""
     words = [*events.split(), *(f"{of} {edge}" for of in ("event", "outage", "fault")), edge]
     suffixes = (" date", " date time", "", " at", " on")
-    days = _text(name, *(f"{word}{suffix}" for word in words for suffix in suffixes))
+    # A bare `Open` is more often a word of a label, as in `Module open circuit`.
+    names = (f"{word}{suffix}" for word in words for suffix in suffixes)
+    days = _text(name, *(header for header in names if header != "open"))
     times = _text(f"{name}_time", *(f"{word} time" for word in words))
     return replace(days, several="first"), replace(times, several="first")
 
@@ -45,7 +47,11 @@ _DIFFERENCES = (
     *("t diff", "temperature diff", "temperature gradient"),
 )
 _NORMALISED = ("normalised", "normalized", "norm", "n", "1000", "at 1000", "stc")
-_DURATIONS = ("duration", "downtime", "outage duration")
+_CLOSINGS = (
+    "closed close resolved resolution repaired fixed completed restored cleared ended "
+    "finish finished"
+)
+_DURATIONS = ("downtime", "outage duration", "duration")
 _HOURS = ("", " h", " hr", " hrs", " hours", " days", " d", " min", " minutes")
 _LABEL = Column(
     "label",
@@ -91,8 +97,8 @@ _COLUMNS = (
         several="first",
     ),
     replace(_text("cause", "root cause", "anomaly cause"), several="first"),
-    *_moment("opened", "opened open created reported raised", "start"),
-    *_moment("closed", "closed close resolved resolution repaired fixed completed restored", "end"),
+    *_moment("opened", "opened open created reported raised started", "start"),
+    *_moment("closed", _CLOSINGS, "end"),
     replace(
         _text("duration", *(f"{of}{unit}" for of in _DURATIONS for unit in _HOURS)),
         several="first",

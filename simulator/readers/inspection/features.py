@@ -21,7 +21,10 @@ from simulator.readers.text import MAX_BYTES, decode
 NAME, FOLDER, DESCRIPTION = "Placemark", "Folder", "Placemark text"
 """The fields that stand for a placemark's name, folder and free text."""
 
-_COLLECTIONS = {"anomalies", "findings", "defects", "faults", "tickets", "results", "items", "data"}
+_COLLECTION = re.compile(
+    r"(?i)(anomalies|findings|defects|faults|tickets|issues|observations|detections)$"
+    r"|^(results|items|data)$"
+)
 _WHOLE_FILE = "Export it again, and check that it was saved in full."
 _DEGREES = "Export it in longitude and latitude (WGS 84, EPSG:4326)."
 
@@ -191,10 +194,15 @@ def _records(node: Any, folder: str = "") -> Iterator[tuple[Any, str, str]]:
         yield from _records(node["features"], folder)
     elif _is_feature(node):
         yield node, "", folder
-    elif inner := [key for key, value in node.items() if _holds_records(value)]:
-        for key in [key for key in inner if key.casefold() in _COLLECTIONS] or inner:
+    elif inner := [
+        key
+        for key, value in node.items()
+        if _holds_records(value) or (value in ([], {}) and _COLLECTION.search(key))
+    ]:
+        named = list(filter(_COLLECTION.search, inner))
+        for key in named or inner:
             yield from _records(node[key], key)
-        if not _COLLECTIONS & {key.casefold() for key in inner}:
+        if not named:
             held = set(inner)
             rest = {k: v for k, v in node.items() if k not in held and re.search("[0-9]", k)}
             yield from _records(rest, folder)
@@ -211,7 +219,7 @@ def _holds_records(value: Any) -> bool:
         return bool(value) and all(isinstance(item, dict) for item in value)
     if not isinstance(value, dict) or not value or _is_feature(value):
         return False
-    named = (inner for key, inner in value.items() if key.casefold() in _COLLECTIONS)
+    named = (inner for key, inner in value.items() if _COLLECTION.search(key))
     is_keyed = all(isinstance(inner, dict) for inner in value.values())
     return "features" in value or is_keyed or any(map(_holds_records, named))
 

@@ -13,6 +13,7 @@ from simulator.scenario.catalogue.survey_labels import (
     Meaning,
     Vocabulary,
 )
+from simulator.scenario.catalogue.survey_wordings import names_lasting_harm
 from simulator.scenario.catalogue.types import Types
 from simulator.scenario.schema.inspection import Inspection
 
@@ -69,7 +70,7 @@ def with_cause(
         return list(found)
     effect = MECHANISMS[types[seen.type].mechanism].effect
     if reason is PASSING and MECHANISMS[types[seen.type].mechanism].acts_on == "cell":
-        return explained
+        return list(found) if names_lasting_harm(label) else explained
     if reason.type is None:
         return list(found)
     is_outage = MECHANISMS[types[reason.type].mechanism].effect is Effect.DISCONNECTED

@@ -46,10 +46,13 @@ _PAIR = re.compile(rf"\(?{_ANGLE}(?:\s*[,;/]\s*|\s+){_ANGLE}\)?", re.IGNORECASE)
 
 def read_anomalies(spec: Inspection, scenario: Scenario, notes: Notes) -> list[Anomaly]:
     types, addresses = scenario.types, Addresses(scenario.arrays)
-    table = survey_table(spec, Vocabulary(types, spec.labels), notes)
+    vocabulary = Vocabulary(types, spec.labels)
+    table = survey_table(spec, vocabulary, notes)
     notes.understood += table.understood
     notes.warnings += table.warnings
-    frame = with_tickets(table, spec, notes)
+    kinds = [vocabulary.meanings(label)[0][1].type for label in table.frame["label"]]
+    in_modules = sum(MECHANISMS[types[kind].mechanism].in_module for kind in kinds if kind)
+    frame = with_tickets(table, spec, 2 * in_modules >= len(kinds), notes)
     vocabulary = vocabulary_for(
         dict(zip(frame.index, frame["label"], strict=True)), spec, types, notes
     )

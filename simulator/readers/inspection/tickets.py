@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import pandas as pd
 
-from simulator.errors import Choice
+from simulator.errors import Choice, InputError
 from simulator.readers.inspection.records import FIXED, LONGEST_OUTAGE_DAYS, Anomaly
 from simulator.readers.table.cells.text_column import is_missing
 from simulator.readers.table.columns.requests import Column
@@ -22,24 +23,48 @@ from simulator.timeline import DatedYear, Timeline, start_of
 _CLOSED = re.compile(
     r"(?i)(resolved|repaired|replaced|fixed|closed|completed?|done|false.positive)$"
 )
-_OPEN = re.compile(r"(?i)((re.?)?open(ed)?|new|active|pending|ongoing|in.progress|unresolved)$")
+_OPEN = re.compile(
+    r"(?i)((re.?)?open(ed)?|new|active|pending|ongoing|in.progress|un(re)?solved|not|scheduled"
+    r"|planned|assigned|a?waiting|on.hold|deferred|outstanding|overdue|to.?do|to.be|investigating"
+    r"|under)(?![a-z])"
+)
+_NEVER_OUT = re.compile(r"(?i)(false.positive|duplicate|cancell?ed|rejected|invalid)$")
+_OF_THE_OUTAGE = re.compile(r"(?i)down|outage")
+_MAY_BE_A_DAY = re.compile(r"[0-9]{5}|[0-9]\D+[0-9]")
 _YES, _NO = re.compile(r"(?i)(y|yes|true|x|1)$"), re.compile(r"(?i)(n|no|false|0)$")
 # As a status or a priority, these rank a finding or approve it. They do not deny it.
 _GRADE = re.compile(r"(?i)(none|normal|ok|okay|good|pass(ed)?|clean)$")
 _OF_A_FLIGHT = re.compile(r"(?i)[\W_]*((start|end|date|time|duration|min|h|hours|s)[\W_]*)+$")
+_LONGEST_FLIGHT_DAYS = 0.5
 _MOST_DATED = 20
 _HOURS_IN = {"min mins minutes": 1 / 60, "h hr hrs hour hours": 1.0, "d day days": 24.0}
 
 
-def with_tickets(table: Table, spec: Inspection, notes: Notes) -> pd.DataFrame:
+def with_tickets(table: Table, spec: Inspection, is_of_modules: bool, notes: Notes) -> pd.DataFrame:
     """The frame with `outcome`, which is empty for an open row, and `days` where they are known.
-    A ticket's opening is its `date`."""
+    A ticket's opening is its `date`. In a survey of modules, a bare start and end may be the
+    flight's."""
     frame = table.frame
     is_thermal = bool(frame.filter(like="delta_t").notna().any(axis=None))
-    if is_thermal:
-        timed = {"opened", "opened_time", "closed", "closed_time", "duration"} - {*spec.columns}
-        names = [n for n in timed if _OF_A_FLIGHT.match(table.headers.get(n, ""))]
-        frame = frame.drop(columns=names)
+    timed = {"opened", "opened_time", "closed", "closed_time", "duration"} - {*spec.columns}
+    bare = sorted(name for name in timed if _OF_A_FLIGHT.match(table.headers.get(name, "")))
+    if bare and not is_thermal:
+        tickets = _as_tickets(table, frame, is_thermal, spec, notes)
+        if not (is_of_modules and (tickets["days"] < _LONGEST_FLIGHT_DAYS).all()):
+            return tickets
+        notes.warn(
+            f"{quote(*(table.headers[name] for name in bare))}: taken as the survey's own times, "
+            "so these faults are still there.",
+            "If the rows are closed tickets, set "
+            f"{option('columns', table.headers[bare[0]], bare[0])}, and the like for their other "
+            "times.",
+        )
+    return _as_tickets(table, frame.drop(columns=bare), is_thermal, spec, notes)
+
+
+def _as_tickets(
+    table: Table, frame: pd.DataFrame, is_thermal: bool, spec: Inspection, notes: Notes
+) -> pd.DataFrame:
     opened, closed = _moments(frame, spec, notes)
     if "date" in frame:
         seen = frame["date"].dropna().dt.tz_localize(None).to_dict()
@@ -53,6 +78,10 @@ def with_tickets(table: Table, spec: Inspection, notes: Notes) -> pd.DataFrame:
             hours = (closed[line] - opened[line]) / pd.Timedelta(hours=1)
             # Days without times say no more than that it ended on the day that it began.
             hours = 24 if not hours and closed[line] == closed[line].normalize() else hours
+            # A ticket may stay open long after its part runs again.
+            if _OF_THE_OUTAGE.search(header := table.headers.get("duration", "")):
+                with suppress(InputError):
+                    hours = _hours(row["duration"], header, int(str(line)), spec, notes)
         elif not is_missing(row.get("duration", "")):
             hours = _hours(row["duration"], table.headers["duration"], int(str(line)), spec, notes)
         if not (pd.isna(hours) or 0 <= hours <= 24 * LONGEST_OUTAGE_DAYS):
@@ -64,7 +93,8 @@ def with_tickets(table: Table, spec: Inspection, notes: Notes) -> pd.DataFrame:
         # Beside a column of closings, a duration without one is the time so far.
         has_ended = line in closed or ("closed" not in frame and pd.notna(hours))
         outcomes.append(_outcome(row, has_ended))
-        days.append(hours / 24 if outcomes[-1] == FIXED else float("nan"))
+        was_out = outcomes[-1] == FIXED and not _NEVER_OUT.match(row.get("status", ""))
+        days.append(hours / 24 if was_out else float("nan"))
     return frame.assign(outcome=outcomes, days=days)
 
 
@@ -119,14 +149,21 @@ def _moments(
     frame: pd.DataFrame, spec: Inspection, notes: Notes
 ) -> tuple[dict[Any, pd.Timestamp], dict[Any, pd.Timestamp]]:
     """Openings and closings by line. They are read together, so that they share a date order."""
-    cells = []
+    cells, last_day = (
+        [],
+        frame["date"].dropna().dt.strftime("%Y-%m-%d").to_dict() if "date" in frame else {},
+    )
     for name in ("opened", "closed"):
         parts = frame[[part for part in (name, f"{name}_time") if part in frame]]
         for line, *texts in parts.itertuples():
             texts = [text for text in texts if not is_missing(text)]
             text = " ".join(texts) if texts and is_clock(texts[-1]) else "".join(texts[:1])
-            if re.search(r"\d\d", text) and not is_clock(text):
+            if is_clock(text) and line in last_day:
+                text = f"{last_day[line]} {text}"
+            if _MAY_BE_A_DAY.search(text) and not is_clock(text):
                 cells.append((name, line, text))
+                if len(texts) > 1:
+                    last_day[line] = texts[0]
     found: dict[str, dict[Any, pd.Timestamp]] = {"opened": {}, "closed": {}}
     if cells:
         cells.sort(key=lambda cell: cell[1])  # A table's rows come back in the order of lines.

@@ -139,7 +139,7 @@ class Matching:
 def verdict_of(ground: Ground, before: Anomaly, after: Anomaly) -> Verdict:
     """By how much of the module is out; then by any sign of more heat, cells or danger."""
     (was, had_hazard), (now, has_hazard) = (_extent(ground, fault) for fault in (before, after))
-    signs = [now - was] if now != was else [has_hazard - had_hazard]
+    signs = [now - was, has_hazard > had_hazard] if now != was else [has_hazard - had_hazard]
     if now == was:
         is_graded = ground.mechanism(after).graded
         if is_graded and before.meaning.cells and after.meaning.cells:

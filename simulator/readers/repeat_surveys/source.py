@@ -4,9 +4,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
+from pathlib import Path
 
 from simulator.errors import InputError, Key, Problem
-from simulator.readers.inspection.records import DAMAGE, REPEAT, Findings, warn_of_rows
+from simulator.readers.inspection.records import DAMAGE, OUTAGE, REPEAT, Findings, warn_of_rows
 from simulator.readers.inspection.source import read_inspection
 from simulator.readers.repeat_surveys.arrivals import observed_arrivals
 from simulator.readers.repeat_surveys.ground import Ground
@@ -14,7 +15,8 @@ from simulator.readers.repeat_surveys.history import History
 from simulator.readers.repeat_surveys.matching import BY_COUNT
 from simulator.readers.repeat_surveys.records import Moment, RepeatFindings, SurveyChanges
 from simulator.readers.repeat_surveys.visits import APART, Visit, days_by_line, visits_in
-from simulator.readers.table.notes import Notes
+from simulator.readers.table.notes import Notes, quote
+from simulator.scenario.catalogue.survey_labels import UNKNOWN
 from simulator.scenario.checks.problem_keys import under
 from simulator.scenario.schema.inspection import Inspection
 from simulator.scenario.schema.root import Scenario
@@ -37,6 +39,8 @@ def read_surveys(scenario: Scenario, name: str) -> Findings:
         visits = [*own, *visits]
         warnings += found.warnings
         told.append(f"Earlier, {found.description}")
+    if case.earlier_inspections:
+        _refuse_tickets_beside_surveys(visits, Ground(scenario))
     if len(visits) < 2:
         return replace(latest, warnings=tuple(warnings))
     visits[:-1] = sorted(visits[:-1], key=lambda v: (v.moment.year, v.moment.day or date.min))
@@ -125,6 +129,27 @@ def _refuse_if_later(spec: Inspection, earlier: Moment, latest: Moment, key: Key
         message = f"This survey, of {earlier}, is not before the case's `inspection`, of {latest}."
         remedy = "Give each its `year`, and name the latest as `inspection`."
         raise InputError(Problem(message, remedy, key=key))
+
+
+def _refuse_tickets_beside_surveys(visits: Sequence[Visit], ground: Ground) -> None:
+    """A log of outages did not look at the modules, so their faults are neither gone nor new."""
+
+    def is_log(visit: Visit) -> bool:
+        rows = [row for row in visit.anomalies if row.treatment != UNKNOWN.treatment]
+        is_of_equipment = all(r.meaning.type and not ground.mechanism(r).in_module for r in rows)
+        return is_of_equipment and any(row.treatment == OUTAGE for row in rows)
+
+    in_modules = (ground.mechanism(fault).in_module for visit in visits for fault in visit.faults)
+    if (log := next(filter(is_log, visits), None)) and any(in_modules):
+        raise InputError(
+            Problem(
+                f"{quote(Path(log.file).name)} is a log of outages, which cannot show what "
+                "changed in the modules.",
+                "Name it as the `inspection` of another case that is `like` this one. If it is a "
+                "survey that found every module sound, add a row labelled No anomaly.",
+                key=(_EARLIER,),
+            )
+        )
 
 
 def _after_last_measure(scenario: Scenario, name: str, survey_year: int) -> int:

@@ -9,7 +9,7 @@ from itertools import pairwise
 from statistics import median_low
 
 from simulator.readers.inspection.columns import survey_table
-from simulator.readers.inspection.records import DAMAGE, REPEAT, Anomaly
+from simulator.readers.inspection.records import DAMAGE, FIXED, OUTAGE, REPEAT, Anomaly
 from simulator.readers.repeat_surveys.records import Moment
 from simulator.readers.table.notes import Notes
 from simulator.scenario.catalogue.survey_labels import Vocabulary
@@ -79,7 +79,11 @@ def visits_in(
     visits = []
     for rows in surveys:
         year = max((a.year for a in rows), default=int(spec.year or scenario.timeline.first_year))
-        dates = [days[a.line] for a in rows if a.line in days and a.year == year]
+        dated = [a for a in rows if a.line in days and a.year == year]
+        # A closed row has the day of its ticket, which need not be the survey's.
+        dates = [
+            days[a.line] for a in [a for a in dated if a.treatment not in (FIXED, OUTAGE)] or dated
+        ]
         given = spec.year.day if isinstance(spec.year, DatedYear) else None
         own = _counted_alone(rows, anomalies) if len(surveys) > 1 else list(map(copy, rows))
         moment = Moment(year, median_low(dates) if dates else given)

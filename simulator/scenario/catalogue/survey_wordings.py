@@ -46,14 +46,20 @@ _IDEAS = {
     "dirt": r"dirty?|soil(ed|ing)|dusty?|(bird )?dropping|(surface )?fouling|debris|snow|shad(e|ed"
     r"|ing|ow|owed|owing)|vegetation|grass|tree|arboreal|obstruction|partial shad\w+",
     "several": r"multi|multiple|several|many|two|double",
+    "slight": r"low|minor",
     "medium": r"medium|moderate",
     "high": r"high|severe",
     "": r"a|an|the|in|of|on|at|with|is|one|single|individual|isolated|front|rear|back|whole|entire"
-    r"|full|level|pv|solar|thermal|suspected|possible|potential|low|minor|permanent",
+    r"|full|level|pv|solar|thermal|suspected|possible|potential|permanent",
 }
 _WORD = re.compile(
     "|".join(rf"\b({f'?P<{k}>' if k else '?:'}(?:{v})s?)\b" for k, v in _IDEAS.items())
 )
+
+_LASTING = {"broken", "burn", "box", "connector", "lifting", "missing", "pid"}
+_LASTING |= {"short", "open", "off", "reversed", "stuck"}
+_WHOLE_PARTS = ("inverter_offline", "combiner_offline", "tracker_stuck", "string_offline")
+"""A slight fault of these is no outage."""
 
 # The label that is meant; the ideas that it needs, with | between alternatives; those it allows.
 _RULES = (
@@ -104,13 +110,23 @@ def names_a_cause(text: str) -> bool:
     return bool(_CAUSE.search(text))
 
 
+def names_lasting_harm(text: str) -> bool:
+    """Whether it is more than heat, and so stays when the dirt or shade that caused it is gone."""
+    return bool(_ideas(_spaced(text)) & _LASTING)
+
+
 def worded_label(text: str) -> str | None:
-    """The built-in label that says the same. Of causes, only dirt and shade change a finding."""
+    """The built-in label that says the same. Of causes, only dirt and shade explain heat away."""
     if says_nothing_found(text):
         return "No-Anomaly"
     symptom, *causes = _CAUSE.split(text)
     label = next((label for label, is_exact in _fitting(symptom) if is_exact), None)
-    if label and causes and ("Soiling", True) in _fitting(causes[0]):
+    if (
+        label
+        and causes
+        and not names_lasting_harm(symptom)
+        and ("Soiling", True) in _fitting(causes[0])
+    ):
         return "Soiling"
     return label
 
@@ -122,12 +138,17 @@ def near_labels(text: str) -> list[str]:
 def _fitting(text: str) -> Iterator[tuple[str, bool]]:
     """The labels whose needs the text meets, and whether each leaves no word unexplained."""
     text = _spaced(text)
-    ideas = {word.lastgroup for word in _WORD.finditer(text) if word.lastgroup}
+    ideas = _ideas(text)
     is_read = not _WORD.sub("", text).strip()
     for label, needs, allows in _RULES:
         needed = [set(need.split("|")) for need in needs.split()]
         if all(ideas & need for need in needed):
-            yield label, is_read and ideas <= set(allows.split()).union(*needed)
+            allowed = {*allows.split(), *["slight"] * (label not in _WHOLE_PARTS)}
+            yield label, is_read and ideas <= allowed.union(*needed)
+
+
+def _ideas(spaced: str) -> set[str]:
+    return {word.lastgroup for word in _WORD.finditer(spaced) if word.lastgroup}
 
 
 def _spaced(text: str) -> str:

@@ -8,6 +8,7 @@ from simulator.errors import InputError
 from simulator.scenario.catalogue.survey_labels import UNKNOWN, Vocabulary
 from simulator.scenario.catalogue.types import built_in_types
 from simulator.study.simulation import simulate
+from simulator.study.survey_table import anomaly_table
 from tests.readers.inspection.surveys import HEADER, load, places, rows_of, warned
 
 WORDINGS = {
@@ -187,3 +188,83 @@ def test_a_long_log_goes_by_years_without_what_is_sunk(tmp_path):
     (fault,) = simulate(inputs).damages["case"].faults
     assert (fault.spec.repaired_after_days, fault.spec.onset_year) == (11, 8)
     assert warned(inputs, "left out as sunk")
+
+
+def test_one_column_of_wordings_is_not_split(tmp_path):
+    labels = ["Hot cell", "Open substring", "Module Open Circuit", "Warm diode", "Dirty glass"]
+    assert [row.label for row in rows_of(load(tmp_path, "label", *labels))] == labels
+
+
+def test_dirt_explains_heat_but_not_harm(tmp_path):
+    rows = ["Broken glass due to debris,", "Inverter offline due to snow,", "Cell crack,Snow"]
+    found = rows_of(load(tmp_path, "Type,Root cause", *rows, "Hot cell,Snow", "Minor hot spot,"))
+    expected = ["glass_breakage", "inverter_offline", "crack_mixed", None, "hot_spot"]
+    assert [row.meaning.type for row in found] == expected
+
+
+def test_a_minor_fault_is_no_dead_inverter():
+    assert Vocabulary(built_in_types("field")).built_in("Minor inverter fault") is UNKNOWN
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Type,Status,Resolution date|Diode,Scheduled,2025-09-01|String,Not fixed,2025-09-01",
+        "Type,Status,Duration (h)|Inverter,Awaiting parts,50|String,On hold,50",
+        "Type,Start time,End time|Diode,2025-09-01 10:00,2025-09-01 11:00",
+        "Type,Duration|Diode,25 min|String,25 min",
+        "Type,Start,End|String,10,16",
+        "Type,Created|Diode,user12",
+    ],
+)
+def test_times_that_close_nothing(tmp_path, text):
+    assert {row.treatment for row in rows_of(load(tmp_path, *text.split("|")))} == {"damage"}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Type,Date,Start time,End time|Inverter,2025-07-01,09:00,15:00",
+        "Type,Date,Start time,End time|Inverter,21.07.2025,09:00,15:00",
+        "Type,Start date,Start time,End time|Inverter,21.07.2025,09:00,15:00",
+        "Type,Start,Finish|Inverter,2025-07-01 09:00,2025-07-01 15:00",
+        "Type,Opened,Closed,Downtime (h)|Inverter,2025-07-01,2025-07-21,6",
+    ],
+)
+def test_other_ways_to_write_six_hours(tmp_path, text):
+    (row,) = rows_of(load(tmp_path, *text.split("|")))
+    assert (row.treatment, row.closed_after_days) == ("closed outage", 0.25)
+
+
+def test_a_log_with_faults_of_modules_is_still_a_log(tmp_path):
+    rows = rows_of(load(tmp_path, "Type,Duration", "Inverter,6 h", "Diode,3 days"))
+    assert [row.treatment for row in rows] == ["closed outage", "already fixed"]
+
+
+@pytest.mark.parametrize("status", ["False positive", "Cancelled", "Duplicate"])
+def test_a_ticket_for_nothing_costs_nothing(tmp_path, status):
+    lines = ["Type,Opened,Closed,Status", f"Inverter,2025-07-01,2025-07-21,{status}"]
+    assert rows_of(load(tmp_path, *lines))[0].treatment == "already fixed"
+
+
+def test_every_list_of_findings_is_read_and_no_list_of_equipment(tmp_path):
+    content = {"defects": [{"type": "Cell"}], "string_faults": [{"type": "String"}]}
+    content |= {"inverters": [{"type": "Inverter"}]}
+    rows = rows_of(load(tmp_path, json.dumps(content), file="survey.json"))
+    assert [row.label for row in rows] == ["Cell", "String"]
+
+
+def test_each_ticket_has_its_share_of_a_year(tmp_path):
+    """In the last year, a dead inverter loses 365 days."""
+    rows = ["Inverter,1,", "Inverter,2,10", "Inverter,2,30", "Inverter,3,73"]
+    inputs = load(tmp_path, "Type,Inverter,Downtime (days)", *rows, years=8, model="additive")
+    lost = anomaly_table(simulate(inputs), "case", 1e6)["npv_loss"]
+    assert list(365 * lost / lost[0]) == pytest.approx([365, 10, 30, 73], rel=1e-3)
+
+
+def test_a_sunk_ticket_has_no_share(tmp_path):
+    rows = ["Inverter,1,2024-07-01,2024-07-04", "Inverter,2,2025-07-01,2025-07-04"]
+    keys = {"commissioned": "2018-01-01", "model": "additive"}
+    inputs = load(tmp_path, "Type,Inverter,Opened,Closed", *rows, **keys)
+    sunk, ahead = anomaly_table(simulate(inputs), "case", 1e6)["npv_loss"]
+    assert sunk == 0 < ahead
