@@ -157,6 +157,17 @@ def _for_one_module(sweeps: pd.DataFrame, rated_w: float, warnings: list[Problem
         several = left[counts[name] > 1].dropna()
         if several.empty or several.median() < HIGHEST_SHARE_OF_RATED * rated_w:
             counts[name] = 1.0
+    short = (counts["modules_per_string"] > 1) & (counts["strings"] < _counts(sweeps)["strings"])
+    if short.any():
+        warnings.append(
+            Problem(
+                "Strings are said to be in parallel, but the power is that of one string, so the "
+                "current was not divided.",
+                "If they were traced together, the others carry no current: look for a blown fuse "
+                "or an open connector.",
+                line=int(short.idxmax()),
+            )
+        )
     in_series, strings = counts.to_numpy().T
     modules = in_series * strings
     whole = int((modules > 1).sum())
@@ -181,6 +192,8 @@ def _translated(
         message = "Translating to STC needs each sweep's irradiance and module temperature."
         raise InputError(Problem(message, CONDITIONS_REMEDY))
     sweeps = sweeps.assign(temp_cell=cell_temperature(sweeps)[0])
+    unknown = sweeps[["poa_global", "temp_cell"]].isna().any(axis=1)
+    sweeps = _leave_out(sweeps, unknown, "its irradiance or temperature is not given", warnings)
     usable = sweeps["poa_global"].between(*TRANSLATABLE_W_M2)
     usable &= sweeps["temp_cell"].between(*TRANSLATABLE_C)
     reason = "not taken at {} to {} W/m² and {} to {} °C".format(

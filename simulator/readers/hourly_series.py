@@ -53,11 +53,13 @@ LOAD = Column(
     "load",
     (
         *("demand", "consumption", "electric load", "site load", "electricity consumption"),
-        *("energy consumed", "power consumed", "consumed", "total consumption", "total load"),
-        *("home consumption", "house consumption", "home usage", "energy used", "gesamtverbrauch"),
+        *("energy consumed", "power consumed", "consumed", "total load"),
+        *("home consumption", "house consumption", "home usage", "energy used"),
         *("energy consumption", "usage", "last", "verbrauch", "consommation", "consumo"),
         *("forbruk", "verbruik", "power", "energy", "leistung", "forbrug", "forbrukning"),
         *("kulutus", "zuzycie"),
+        # Last, since beside another column a total may be the meter's reading.
+        *("total consumption", "gesamtverbrauch"),
     ),
     unit="kW",
     required=True,

@@ -1,13 +1,15 @@
 """A tracer's own export: for each test a block of labelled values, and perhaps its curve."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
 
 from simulator.errors import InputError
+from simulator.readers.iv_columns import COUNTS
 from simulator.readers.iv_curves import quantity_in
-from simulator.readers.iv_labels import Note, is_point, meaning_of, notes_in
+from simulator.readers.iv_labels import Note, is_point, meaning_of, notes_in, says_stc
 from simulator.readers.table.cells.numbers import is_number
 from simulator.readers.table.cells.sheets import Row, Sheet
 from simulator.readers.table.columns.units import parse_unit
@@ -16,6 +18,10 @@ from simulator.readers.table.reader import opened_sheets
 from simulator.scenario.schema.files import TableOptions
 
 _ROWS_SEARCHED = 300
+_STANDARD = {
+    "poa_global": re.compile(r"\s*1000([.,]0+)?(?![\d.,])"),
+    **dict.fromkeys(("temp_module", "temp_cell"), re.compile(r"\s*25([.,]0+)?(?![\d.,])")),
+}
 
 
 @dataclass
@@ -25,16 +31,22 @@ class Block:
     notes: list[Note] = field(default_factory=list)
     headers: list[str] = field(default_factory=list)
     curve: list[Row] = field(default_factory=list)
+    title: str = ""
+    """The row right above the curve's header, if it is one cell of words."""
 
     @property
     def stated(self) -> dict[str, Note]:
-        """The best note of each quantity."""
-        ranked = sorted(self.notes, key=lambda note: note.meaning.rank)
+        """The best note of each quantity. Beside another value, a standard one is a reference."""
+        ranked = sorted(self.notes, key=lambda note: (note.meaning.rank, _is_standard(note)))
         return {note.meaning.name: note for note in reversed(ranked)}
 
     @property
     def has_points(self) -> bool:
         return any(map(is_point, self.stated))
+
+
+def _is_standard(note: Note) -> bool:
+    return note.meaning.name in _STANDARD and bool(_STANDARD[note.meaning.name].match(note.value))
 
 
 def read_blocks(path: str | Path, options: TableOptions) -> list[Block]:
@@ -126,18 +138,47 @@ def _blocks(rows: list[Row], sheet: str | None) -> list[Block]:
             at += 1
         notes = list(notes_in(above))
         first = notes[0].line if notes else line
-        blocks.append(Block(first, sheet, notes, [h.strip() for h in headers], rows[start:at]))
+        last = [cell for _, cells in above[-1:] for cell in cells if cell.strip()]
+        title = last[0] if len(last) == 1 and not re.search(r"\d", last[0]) else ""
+        blocks.append(
+            Block(first, sheet, notes, [h.strip() for h in headers], rows[start:at], title)
+        )
         above = []
+    if all("stc" in block.title.casefold() and says_stc(block.title) for block in blocks):
+        for block in blocks:
+            block.headers = [f"STC {h}" if quantity_in(h) else h for h in block.headers]
     if len(blocks) == 1:
         blocks[0].notes += notes_in(above)
         return blocks
+    if blocks and _hand_back_footers(blocks, list(notes_in(above))):
+        return _with_shared_counts(blocks)
     # Without a curve to end it, a test ends where a label comes again.
     rest: list[Block] = []
     for note in notes_in(above):
         if not rest or any(n.label == note.label and n.line < note.line for n in rest[-1].notes):
             rest.append(Block(note.line, sheet))
         rest[-1].notes.append(note)
-    return blocks + [block for block in rest if block.has_points]
+    return _with_shared_counts(blocks + [block for block in rest if block.has_points])
+
+
+def _hand_back_footers(blocks: list[Block], last: list[Note]) -> bool:
+    """What is noted below the last curve and not above the first is noted below each."""
+    names = {note.meaning.name for note in last}
+    if not names or names & blocks[0].stated.keys():
+        return False
+    for block, below in zip(blocks, [*(block.notes for block in blocks[1:]), last], strict=True):
+        block.notes = [note for note in block.notes if note.meaning.name not in names]
+        block.notes += [note for note in below if note.meaning.name in names]
+    return True
+
+
+def _with_shared_counts(blocks: list[Block]) -> list[Block]:
+    """A string's size that is given only above the first test holds for all."""
+    for name in (column.name for column in COUNTS):
+        if blocks and name in blocks[0].stated and not any(name in b.stated for b in blocks[1:]):
+            for block in blocks[1:]:
+                block.notes.append(blocks[0].stated[name])
+    return blocks
 
 
 def _is_in_curve(rows: list[Row], at: int, columns: list[int]) -> bool:

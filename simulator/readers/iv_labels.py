@@ -60,7 +60,7 @@ _RATED = re.compile(r"\b(nominal\w*|nom|rated|nameplate)\b")
 _MEASURED = re.compile(r"\b(at )?(opc|raw|meas|measured|measurements|avg|average|mean)\b|\b\d+\b")
 _OF_ANOTHER = re.compile(
     r"\b(amb\w*|air|umgebung\w*|\w*[ck]oef\w*|ref(erence)?(?! (cell|sensor|device))"
-    r"|noct|predict\w*|rear|trasera|poster\w+"
+    r"|noct|target|standard|set ?point|outside|t_?(a|amb\w*|air)|predict\w*|rear|trasera|poster\w+"
     r"|retro|ruck\w*|min|minimum|limit|threshold|delta|change|correction|sensor (id|serial|type))\b"
     r"|\b(max|maximum|back)\b.*\birr|\birr.*\b(max|maximum|back)\b|%"
 )
@@ -71,7 +71,12 @@ _IN_A_SENTENCE = {
     "poa_global": re.compile(r"(?i)(?<![\d.,])\d{3,4}(?:[.,]\d+)? ?W/m\^?[2²]"),
     "temp_module": re.compile(r"(?i)-?\d+(?:[.,]\d+)? ?(?:°|deg) ?[CF]\b"),
 }
+_DATASHEET = re.compile(
+    r"(?i)\b(nameplate|data ?sheet|rated|nominal|specifications?|module (data|parameters))\b"
+)
 _LAST_RANK = 9
+_SAYS_STC = re.compile(r"(?i)(?<![a-z])(stc|flash\w*)(?![a-z])")
+_DENIES = re.compile(r"(?i)(?<![a-z])(no[nt]?|without|before|nicht|ohne)(?![a-z])")
 
 
 class Meaning(NamedTuple):
@@ -127,6 +132,11 @@ def _role(name: str, text: str) -> str | None:
     return name
 
 
+def says_stc(title: str) -> bool:
+    is_denied = _DENIES.search(title) or UNTRANSLATED.search(title)
+    return bool(_SAYS_STC.search(title)) and not is_denied
+
+
 def is_point(name: str) -> bool:
     return name.removesuffix("_stc") in POINTS
 
@@ -134,6 +144,7 @@ def is_point(name: str) -> bool:
 def notes_in(rows: list[Row]) -> Iterator[Note]:
     """Values beside their labels, under them, or in a sentence."""
     heads: list[str] = []
+    rated = _datasheet_lines(rows)
     for (line, cells), (_, below) in zip(rows, [*rows[1:], (0, [])], strict=False):
         filled = [cell for cell in cells if cell.strip()]
         is_words = len(filled) > 1 and not any(map(is_value, filled))
@@ -149,10 +160,26 @@ def notes_in(rows: list[Row]) -> Iterator[Note]:
             for label, value in pairs
             if (meaning := meaning_of(label))
             and not is_missing(value)
+            and not (line in rated and is_point(meaning.name))
             and (meaning.name in ("id", "time") or is_number(value))
         ]
         yield from found
         yield from _in_a_sentence(line, " ".join(filled), {n.meaning.name for n in found})
+
+
+def _datasheet_lines(rows: list[Row]) -> set[int]:
+    """The lines between a heading such as `Nameplate` and the next heading."""
+    found: set[int] = set()
+    section: list[int] | None = None
+    for line, cells in rows:
+        filled = [cell for cell in cells if cell.strip()]
+        if len(filled) == 1 and re.fullmatch(r"[^\d:=]+:?\s*", filled[0]):
+            is_datasheet = bool(_DATASHEET.search(filled[0]))
+            found.update(section if section and not is_datasheet else ())
+            section = [] if is_datasheet else None
+        elif section is not None:
+            section.append(line)
+    return found
 
 
 def _means(cell: str) -> bool:

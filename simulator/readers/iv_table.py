@@ -1,6 +1,7 @@
 """Reads a table of I-V results, with infrared temperatures where they were taken."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -12,11 +13,12 @@ from simulator.errors import InputError, Problem
 from simulator.readers.iv_blocks import Block, read_blocks
 from simulator.readers.iv_columns import CONDITIONS, COUNTS, DATE, ISC, MODULE_ID, PMAX_ALIASES, VOC
 from simulator.readers.iv_curves import CURRENT, VOLTAGE, curve_columns, read_curves
-from simulator.readers.iv_labels import UNTRANSLATED, meaning_of, notes_in
+from simulator.readers.iv_labels import UNTRANSLATED, meaning_of, notes_in, says_stc
+from simulator.readers.table.cells.numbers import is_number
 from simulator.readers.table.columns.headers import match
 from simulator.readers.table.columns.requests import Column
 from simulator.readers.table.notes import option, quote
-from simulator.readers.table.reader import Table, read_headers, read_rows, read_table
+from simulator.readers.table.reader import Table, read_layout, read_rows, read_table
 from simulator.readers.text import refusal
 from simulator.scenario.schema.files import TableOptions
 from simulator.scenario.schema.flash_tests import SweepOptions
@@ -75,7 +77,6 @@ COLUMNS = (
     DATE,
 )
 _CIRCUMSTANCES = tuple(column.name for column in (*CONDITIONS, *COUNTS))
-_SAYS_STC = re.compile(r"(?i)(?<![a-z])(stc|flash\w*)(?![a-z])")
 
 
 @dataclass(frozen=True)
@@ -103,7 +104,7 @@ def read_iv_table(path: str | Path, options: TableOptions) -> IvTable:
     sweeps, at_stc = _stc_first(sweeps.assign(**stated), options, understood)
     if not at_stc and not any(column.name in sweeps for column in CONDITIONS):
         titles = (Path(path).stem, *(line for line in table.preamble if not re.search(r"\d", line)))
-        as_measured = as_measured and not any(map(_SAYS_STC.search, titles))
+        as_measured = as_measured and not any(map(says_stc, titles))
     as_measured = as_measured or "poa_global" in stated
     given = sweeps.reindex(columns=["power", "vmp", "imp"]).astype(float)
     sweeps["power"] = given["power"].fillna(given["vmp"] * given["imp"])
@@ -238,7 +239,9 @@ def _with_notes(path: str | Path, table: Table, block: Block, options: TableOpti
     return replace(table, frame=table.frame.assign(**values), understood=understood)
 
 
-def _with_short_headers(headers: list[str], options: TableOptions) -> TableOptions:
+def _with_short_headers(
+    headers: list[str], options: TableOptions, not_numbers: Sequence[str] = ()
+) -> TableOptions:
     """Beside I-V results, even `E` and `Tc` name the conditions."""
     found = {c.name for c in COLUMNS if any(match(h, c) for h in headers)} | {*options.columns}
     found |= {"temp_module"} if "temp_cell" in found else set()
@@ -246,7 +249,7 @@ def _with_short_headers(headers: list[str], options: TableOptions) -> TableOptio
         (meaning.rank, index, meaning.name)
         for index, header in enumerate(headers)
         if (meaning := meaning_of(header))
-        and header != "t"
+        and header not in ("t", *not_numbers)
         and header not in options.columns.values()
         and not any(match(header, column) for column in COLUMNS)
     ]
@@ -259,12 +262,27 @@ def _with_short_headers(headers: list[str], options: TableOptions) -> TableOptio
 
 
 def _results_or_curves(path: str | Path, options: TableOptions) -> tuple[Table, bool]:
-    headers = read_headers(path, (*COLUMNS, VOLTAGE, CURRENT), options)
+    layout = read_layout(path, (*COLUMNS, VOLTAGE, CURRENT), options)
+    headers = layout.headers
+    # Over words, `E` may be a grade, and `Modules` or `Strings` their names.
+    examples = map(layout.examples, range(len(headers)))
+    words = [
+        header
+        for header, cells in zip(headers, examples, strict=True)
+        if cells and not any(map(is_number, cells))
+    ]
+    columns = [
+        column
+        for column in COLUMNS
+        if column not in COUNTS
+        or column.name in options.columns
+        or not any(match(header, column) for header in words)
+    ]
     named = {c.name for c in COLUMNS if any(match(h, c) for h in headers)} | {*options.columns}
     has_points = any(name.removesuffix("_stc") in ("isc", "voc", "imp", "vmp") for name in named)
     is_asked = {VOLTAGE.name, CURRENT.name} & options.columns.keys()
     pairs = curve_columns(headers, options) if is_asked or not has_points else []
-    options = options if pairs[1:] else _with_short_headers(headers, options)
+    options = options if pairs[1:] else _with_short_headers(headers, options, words)
     if pairs:
         try:
             return read_curves(path, partial(read_table, path), pairs, options), True
@@ -272,11 +290,11 @@ def _results_or_curves(path: str | Path, options: TableOptions) -> tuple[Table, 
             # Beside a power, they may be each module's own at its maximum.
             if is_asked or not named & {"power", "power_stc"}:
                 raise
-            table = read_table(path, COLUMNS, options)
+            table = read_table(path, columns, options)
             if "id" not in table.frame or table.frame["id"].duplicated().mean() > 0.8:
                 raise
             return table, False
-    return read_table(path, COLUMNS, options), False
+    return read_table(path, columns, options), False
 
 
 def _stc_first(
@@ -289,7 +307,11 @@ def _stc_first(
     has_conditions = any(column.name in sweeps for column in CONDITIONS)
     stated = sweeps.reindex(columns=["power_stc"])["power_stc"].dropna()
     is_round = 0 < 2 * stated.nunique() <= len(stated) and (stated % _RATING_STEP_W == 0).all()
-    if has_raw_power and is_round and not has_conditions:
+    if (
+        has_raw_power
+        and is_round
+        and (not has_conditions or (len(stated) > 2 and stated.nunique() == 1))
+    ):
         understood.append("The STC power is round and repeats, so it is taken as the nameplate.")
         return sweeps.drop(columns=[*stc]), False
     is_chosen = "power" in options.columns and "power_stc" not in options.columns

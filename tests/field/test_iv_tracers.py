@@ -210,3 +210,73 @@ def test_spaces_do_not_cut_a_label_short(survey):
     above = "Irradiance: 850 W/m2\nAmbient temperature: 20 C\nCell temperature: 48 C\n"
     found = survey(above + text([["V", "I"], *curve()], " "))
     assert found["power_w"].tolist() == pytest.approx([NEW_W], rel=0.01)
+
+
+CONDITIONS = [["Irradiance", "850"], ["Cell temperature", "48"]]
+
+
+@pytest.mark.parametrize("word", ["", "Target ", "Standard "])
+def test_the_standard_conditions_are_not_taken_for_the_sweeps(survey, word):
+    standard = [[f"{word}irradiance", "1000"], [f"{word}cell temperature", "25"]]
+    found = survey(text([*standard, *CONDITIONS, ["V", "I"], *curve()]))
+    assert found["power_w"].tolist() == pytest.approx([NEW_W], rel=0.01)
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        "Curve not corrected to STC",
+        "Standard conditions: 1000 W/m2 and 25 °C",
+        "G = 850 W/m2; Tamb = 20 °C",
+        "850 W/m2 and Ta 20 °C",
+    ],
+)
+def test_a_title_that_is_not_of_the_sweeps_conditions_is_no_evidence(survey, title):
+    with pytest.raises(InputError, match="--conditions"):
+        survey(text([[title], ["V", "I"], *curve()]))
+
+
+def test_conditions_below_each_curve_are_its_own(survey):
+    rows = [
+        row
+        for sun in (850, 1000, 750)
+        for row in (["Serial", f"A{sun}"], ["V", "I"], *curve(sun), ["G", str(sun)], ["Tc", "48"])
+    ]
+    expected = dict.fromkeys(("A850", "A1000", "A750"), NEW_W)
+    assert survey(text(rows))["power_w"].to_dict() == pytest.approx(expected, rel=0.01)
+
+
+def test_a_curve_titled_stc_is_not_translated_again(survey):
+    above = [["Irradiance", "960"], ["Cell temperature", "30"], ["I-V curve at STC"]]
+    found = survey(text([*above, ["V [V]", "I [A]"], *curve(1000, 25)]))
+    assert found["power_w"].tolist() == pytest.approx([NEW_W], rel=0.005)
+
+
+def test_a_strings_size_above_the_first_test_holds_for_all(survey):
+    tests = [[["String", name], *CONDITIONS, ["V", "I"], *curve(modules=20)] for name in "AB"]
+    found = survey(text([["Modules in series", "20"], *tests[0], *tests[1]]))
+    assert found["power_w"].tolist() == pytest.approx([NEW_W] * 2, rel=0.01)
+
+
+def test_a_parallel_string_with_no_current_is_named(tmp_path):
+    path = tmp_path / "sweeps.csv"
+    path.write_text("String,Pmax STC\nS1,4800\n")
+    result = iv(path, rated_power_w=250, age_years=5, modules_per_string=20, strings=2)
+    assert any("power is that of one string" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("header", ["E", "Modules", "Strings"])
+def test_a_column_of_words_is_no_condition_or_count(survey, header):
+    assert survey(f"{header},Pmax\nA,240\nB,241\n")["power_w"].tolist() == [240, 241]
+
+
+def test_one_round_stc_power_beside_outdoor_sweeps_is_the_nameplate(survey):
+    rows = [[f"M{sun}", "250", str(0.2 * sun), str(sun), "25"] for sun in (800, 900, 1000)]
+    content = text([["Module", "Pmax STC", "Pmax raw", "Irradiance", "Tcell"], *rows])
+    assert survey(content)["power_w"].tolist() == pytest.approx([200] * 3)
+
+
+@pytest.mark.parametrize("label", ["Pmax", "Pmax (STC)"])
+def test_the_datasheet_in_a_report_is_no_test(survey, label):
+    found = survey(f"Module data\n{label},250\nVoc,37.2\nMeasurement\nPmax,230\nVoc,36.2\n")
+    assert found["power_w"].tolist() == [230]

@@ -183,3 +183,9 @@ def test_a_header_too_far_down_is_named(tmp_path, title, rows):
     for path in (write(tmp_path, "\n".join(lines)), book):
         problem = refused(read_table, path, (TIME, POWER))
         assert f"header seems to be on line {rows + 1}" in problem.message
+
+
+def test_a_running_total_is_not_preferred_to_the_power_beside_it(tmp_path):
+    rows = (f"{t},2,{2 * n}" for n, t in enumerate(HOURS))
+    found = load(tmp_path, "Time,Power (kW),Total consumption (kWh)", rows)
+    assert found.values.sum() == pytest.approx(2 * 8760)

@@ -82,11 +82,11 @@ def read_rows(
     return _read(layout, columns, options, Notes(path), guessed_encoding=False)
 
 
-def read_headers(path: str | Path, columns: Sequence[Column], options: TableOptions) -> list[str]:
-    """The header row in which `read_table` would look for these columns."""
+def read_layout(path: str | Path, columns: Sequence[Column], options: TableOptions) -> Layout:
+    """The header and first rows in which `read_table` would look for these columns."""
     notes = Notes(str(path))
     with opened_sheets(path, options, notes) as (sheets, _):
-        return find_layout(sheets, columns, options, notes).headers
+        return find_layout(sheets, columns, options, notes)
 
 
 @contextmanager
