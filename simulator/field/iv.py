@@ -113,7 +113,7 @@ def survey_modules(
 ) -> IvSurvey:
     """`module` is `options.module`, looked up. `from_nameplate` passes over earlier flashes."""
     rating = _rating(options, module)
-    measured, first, warnings = modules_at_stc(
+    measured, first, warnings, assumed = modules_at_stc(
         table, options.conditions, rating.power_w, choose_coefficients(options, module)
     )
     line = float(warranted_pct(options.warranty, np.array([options.age_years]))[0])
@@ -122,6 +122,7 @@ def survey_modules(
     losses = _losses(measured, first, rating, options.age_years)
     modules = _classified(losses, options, warranted)
     warnings += [replace(warning, file=table.file) for warning in _warnings(modules, options)]
+    warnings += assumed if from_nameplate else []
     is_stated = options.conditions or table.at_stc or has_conditions(table.sweeps)
     return IvSurvey(
         file=table.file,

@@ -12,6 +12,7 @@ from simulator.field.iv_translation import (
     CONDITIONS_REMEDY,
     TRANSLATABLE_C,
     TRANSLATABLE_W_M2,
+    assumed_at_stc,
     can_translate,
     conditions_question,
     needs_translation,
@@ -25,6 +26,7 @@ from simulator.readers.table.notes import option
 # Moretón et al. 2015, as Takyi cites them. They are not IEC 62446-3's.
 HOT_SPOT_LIMITS_K = (10, 20)
 HIGHEST_SHARE_OF_RATED = 1.25
+_AS_IN_WEAK_SUN = 0.9
 HIGHEST_USUAL_SHARE = 1.08
 LOWEST_USUAL_SHARE = 0.25
 HIGHEST_FILL_FACTOR = 0.9
@@ -47,6 +49,8 @@ class StcModules(NamedTuple):
     first: pd.DataFrame
     """Of those with an earlier flash: its `power`, `isc` and `voc`, and the `years` since."""
     warnings: list[Problem]
+    assumed: list[Problem]
+    """That STC is assumed, for a report that does not say so among its findings."""
 
 
 def modules_at_stc(
@@ -91,6 +95,8 @@ def _at_stc(
         raise question  # They may have been translated twice.
     if is_unstated and table.as_measured and share < HIGHEST_SHARE_OF_RATED:
         warnings.append(without_conditions(share))
+    is_in_doubt = is_unstated and not table.as_measured and share < _AS_IN_WEAK_SUN
+    assumed = [replace(assumed_at_stc(share), file=table.file)] if is_in_doubt else []
     values = ["power", "isc", "voc", "imp", "vmp", "difference"]
     sweeps = sweeps.reindex(columns=["id", *values, *{"time"} & {*sweeps}])
     sweeps = _believable(sweeps, rated_power_w, refuse_impossible, warnings)
@@ -124,7 +130,7 @@ def _at_stc(
                 "add a column of dates.",
             )
         )
-    return StcModules(by_module.median(), first, warnings)
+    return StcModules(by_module.median(), first, warnings, assumed)
 
 
 def _require_one_rating(sweeps: pd.DataFrame, rated_w: float) -> None:

@@ -102,6 +102,16 @@ def without_conditions(share_of_rated: float) -> Problem:
     )
 
 
+def assumed_at_stc(share_of_rated: float) -> Problem:
+    """A table of results is most often a flash list, but a large loss may be only weak sun."""
+    return Problem(
+        f"The results give {100 * share_of_rated:.0f} % of the nameplate. The file does not give "
+        "both irradiance and temperature, so they are taken to be at STC.",
+        f"If they are, give {option('conditions', 'stc')}. If not: {CONDITIONS_REMEDY}",
+        choices=(_AS_STC, _AS_MEASURED),
+    )
+
+
 def translate(sweeps: pd.DataFrame, coefficients: Coefficients) -> pd.DataFrame:
     """Procedure 2, on the curve's points: current grows with the irradiance, and voltage with its
     logarithm, less the drop in the series resistance. The coefficient of power stands in for the

@@ -1,7 +1,7 @@
 """Reads a table of I-V results, with infrared temperatures where they were taken."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -18,7 +18,7 @@ from simulator.readers.table.cells.numbers import is_number
 from simulator.readers.table.columns.headers import match
 from simulator.readers.table.columns.requests import Column
 from simulator.readers.table.notes import option, quote
-from simulator.readers.table.reader import Table, read_layout, read_rows, read_table
+from simulator.readers.table.reader import Table, layout_of, read_rows, read_table
 from simulator.readers.text import refusal
 from simulator.scenario.schema.files import TableOptions
 from simulator.scenario.schema.flash_tests import SweepOptions
@@ -101,7 +101,8 @@ def read_iv_table(path: str | Path, options: TableOptions) -> IvTable:
     stated = _stated(options)
     if "temp_module" in stated:
         sweeps = sweeps.drop(columns="temp_cell", errors="ignore")
-    sweeps, at_stc = _stc_first(sweeps.assign(**stated), options, understood)
+    as_given = sweeps.assign(**stated)
+    sweeps, at_stc = _stc_first(as_given.copy(), options, understood)
     if not at_stc and not any(column.name in sweeps for column in CONDITIONS):
         titles = (Path(path).stem, *(line for line in table.preamble if not re.search(r"\d", line)))
         as_measured = as_measured and not any(map(says_stc, titles))
@@ -133,11 +134,40 @@ def read_iv_table(path: str | Path, options: TableOptions) -> IvTable:
     written = sweeps.pop("time") if "time" in sweeps else None
     if written is not None and sweeps["id"].duplicated().any():
         sweeps = sweeps.assign(**_dates(path, written, options))
-    warnings = list(table.warnings)
+    warnings = [*table.warnings, *_doubts(as_given, at_stc, table.headers, stated, str(path))]
     if "power_stc" in table.frame and table.frame["power_stc"].isna().all() and not at_stc:
         message = f"{quote(table.headers['power_stc'])} is empty, so the other power is used."
         warnings.append(Problem(message, "Check that it is at STC.", str(path)))
     return IvTable(sweeps, str(path), tuple(understood), tuple(warnings), at_stc, as_measured)
+
+
+def _doubts(
+    sweeps: pd.DataFrame,
+    at_stc: bool,
+    headers: Mapping[str, str],
+    stated: Mapping[str, float],
+    file: str,
+) -> Iterator[Problem]:
+    """Labels that may not mean what they are taken to."""
+    values = sweeps.reindex(columns=["power_stc", "power", "poa_global"]).astype(float)
+    ratios = (values["power_stc"] * values["poa_global"] / 1000 / values["power"]).dropna()
+    # Heat explains up to a quarter, and from double on the two count different modules.
+    if at_stc and len(ratios) and 1.25 < ratios.median() < 1.9:
+        yield Problem(
+            f"{quote(headers.get('power_stc', 'STC'))} is {ratios.median() - 1:.0%} above what "
+            "the measured power and irradiance give. It is used, but may be the nameplate.",
+            "If it is, delete it from the file, so that the measured power is translated.",
+            file,
+        )
+    label = "" if "temp_module" in stated else headers.get("temp_module", "")
+    is_translatable = not at_stc and "poa_global" in sweeps and "temp_cell" not in sweeps
+    if is_translatable and re.fullmatch(r"(?i)t(emp(erature)?)?\W*(deg ?)?[cf]?\W*", label):
+        yield Problem(
+            f"{quote(label)} is taken as the modules' temperature.",
+            "If it is the air's, the power at STC is about a tenth too low: give "
+            f"{option('temp_module_c', 'N')}.",
+            file,
+        )
 
 
 def _stated(options: TableOptions) -> dict[str, float]:
@@ -262,7 +292,7 @@ def _with_short_headers(
 
 
 def _results_or_curves(path: str | Path, options: TableOptions) -> tuple[Table, bool]:
-    layout = read_layout(path, (*COLUMNS, VOLTAGE, CURRENT), options)
+    layout = layout_of(path, (*COLUMNS, VOLTAGE, CURRENT), options)
     headers = layout.headers
     # Over words, `E` may be a grade, and `Modules` or `Strings` their names.
     examples = map(layout.examples, range(len(headers)))

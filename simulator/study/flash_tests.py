@@ -47,7 +47,7 @@ def _flashed(
     coefficients = choose_coefficients(
         MeasurementOptions(), datasheet_of(inputs.equipment[arrays[0]])
     )
-    measured, _, warnings = modules_at_stc(
+    measured, _, warnings, assumed = modules_at_stc(
         table, tests.conditions, module.nameplate_w, coefficients, refuse_impossible=True
     )
     for name, rated in (("isc", module.isc_a), ("voc", module.voc_v)):
@@ -57,7 +57,7 @@ def _flashed(
             message = f"The median {name.title()} is {share:.0%} of that of {module.name}."
             remedy = "Check the column's unit, and that the array has the module that was tested."
             raise InputError(Problem(message, remedy, table.file))
-    warnings += _warnings(scenario, tests, arrays, len(measured))
+    warnings += [*assumed, *_warnings(scenario, tests, arrays, len(measured))]
     has_lost = year > 1 or any(scenario.arrays[index].losses.lid_pct for index in arrays)
     if has_lost and measured["power"].mean() >= module.nameplate_w:
         warnings.append(

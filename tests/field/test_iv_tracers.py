@@ -5,6 +5,7 @@ from pvlib import pvsystem
 
 from simulator.api.field import iv
 from simulator.errors import InputError
+from tests import plants
 
 # The CEC's parameters of a Canadian Solar CS6P-250P.
 CEC = (0.003459, 1.488217, 8.882007, 1.216203e-10, 237.464966, 0.321434, 11.442953)
@@ -280,3 +281,32 @@ def test_one_round_stc_power_beside_outdoor_sweeps_is_the_nameplate(survey):
 def test_the_datasheet_in_a_report_is_no_test(survey, label):
     found = survey(f"Module data\n{label},250\nVoc,37.2\nMeasurement\nPmax,230\nVoc,36.2\n")
     assert found["power_w"].tolist() == [230]
+
+
+@pytest.mark.parametrize(
+    ("content", "doubt"),
+    [
+        ("Pmax (STC),250\nIrradiance,850\nTmod,45.5\nPmax measured,150\n", "42% above"),
+        ("Pmax (STC),250\nIrradiance,850\nTmod,45.5\nPmax measured,194\n", None),
+        ("Module,Pmax,Irradiance,Temp\nA,196,850,20\n", "taken as the modules' temperature"),
+        ("Module,Pmax,Irradiance,Tmod\nA,196,850,45\n", None),
+    ],
+)
+def test_a_label_that_may_mislead_is_named(tmp_path, content, doubt):
+    (path := tmp_path / "sweeps.csv").write_text(content)
+    given = {"conditions": "field"} if "Module,Pmax,Irr" in content else {}
+    result = iv(path, rated_power_w=250, age_years=5, **given)
+    doubts = [text for text in result.warnings if "is taken as" in text or "above what" in text]
+    assert [doubt in message for message in doubts] == ([True] if doubt else [])
+
+
+def test_a_scenario_takes_a_tracers_conditions_and_tells_of_assumed_ones(tmp_path):
+    power = points(850, 48)["p_mp"]
+    (path := tmp_path / "sweeps.csv").write_text(f"Module,Pmax\nA,{power:.1f}\nB,{power:.1f}\n")
+
+    def run(**keys):
+        ageing = {"file": str(path), "age_years": 5} | keys
+        return plants.data(plants.run(years=6, model="additive", ageing=ageing))
+
+    assert any("are taken to be at STC" in text for text in run()["warnings"])
+    assert run(irradiance_w_m2=850, temp_module_c=45.5)["ageing_pct_per_year"] < 0.3

@@ -121,6 +121,7 @@ def test_json_has_null_and_never_nan():
             "file": None,
             "line": None,
             "key": ["cases", 0],
+            "choices": [],
         },
         "when": "2020-01-02T03:00:00+00:00",
         "path": "å",

@@ -25,6 +25,7 @@ _COLLECTION = re.compile(
     r"(?i)(anomalies|findings|defects|faults|tickets|issues|observations|detections)$"
     r"|^(results|items|data)$"
 )
+_STATUS = re.compile(r"(?i)(open|closed|resolved|repaired|fixed)([ _-]\w+)?")
 _WHOLE_FILE = "Export it again, and check that it was saved in full."
 _DEGREES = "Export it in longitude and latitude (WGS 84, EPSG:4326)."
 
@@ -56,7 +57,25 @@ def read_features(data: bytes, encoding: str | None, notes: Notes) -> list[Featu
     if len({feature.line for feature in features}) < len(features) or not features[0].line:
         notes.tell("A line number here counts the map's features, from 1.")
         features = [feature._replace(line=n) for n, feature in enumerate(features, 1)]
+    _read_folders(features, notes)
     return features
+
+
+def _read_folders(features: list[Feature], notes: Notes) -> None:
+    """Findings may be filed by their status or their year, which then has no field."""
+    folders = dict.fromkeys(feature.fields.get(FOLDER, "") for feature in features)
+    headers = {name.casefold() for feature in features for name in feature.fields}
+    statuses = {folder: found[1] for folder in folders if (found := _STATUS.fullmatch(folder))}
+    if len(statuses) == len(folders) and not any("status" in header for header in headers):
+        for feature in features:
+            feature.fields["Status"] = statuses[feature.fields[FOLDER]]
+    years = [folder for folder in folders if re.fullmatch("20[0-9]{2}", folder)]
+    if len(years) > 1:
+        notes.warn(
+            f"The findings are filed under {quote(*years)}. Without dates of their own, they are "
+            "added up as one survey.",
+            "Save each survey as a file, and list the older ones in `earlier_inspections`.",
+        )
 
 
 def _kml_in_archive(data: bytes, notes: Notes) -> bytes | None:

@@ -17,7 +17,7 @@ _SENT = (
     "export exported exports sold feed fed einspeisung netzeinspeisung eingespeist teruglevering"
 )
 _TAKEN = (
-    "import imported imports bought purchased consumption consumed usage load bezug netzbezug "
+    "import imported imports bought purchased consumption consumed use usage load bezug netzbezug "
     "bezogen verbrauch eigenverbrauch consumo consommation verbruik"
 )
 # Beside these words, power and energy are not what the array made.

@@ -82,7 +82,7 @@ def read_rows(
     return read_layout(layout, columns, options, Notes(path), guessed_encoding=False)
 
 
-def read_layout(path: str | Path, columns: Sequence[Column], options: TableOptions) -> Layout:
+def layout_of(path: str | Path, columns: Sequence[Column], options: TableOptions) -> Layout:
     """The header and first rows in which `read_table` would look for these columns."""
     notes = Notes(str(path))
     with opened_sheets(path, options, notes) as (sheets, _):

@@ -268,3 +268,18 @@ def test_a_sunk_ticket_has_no_share(tmp_path):
     inputs = load(tmp_path, "Type,Inverter,Opened,Closed", *rows, **keys)
     sunk, ahead = anomaly_table(simulate(inputs), "case", 1e6)["npv_loss"]
     assert sunk == 0 < ahead
+
+
+def test_findings_filed_by_status_or_by_year(tmp_path):
+    first, second = ({"type": "Diode", "inverter": 1, "string": n, "module": 1} for n in (1, 2))
+    by_status = json.dumps({"open": [first], "closed": [second]})
+    found = rows_of(load(tmp_path, by_status, file="survey.json"))
+    assert [row.treatment for row in found] == ["damage", "already fixed"]
+    by_year = json.dumps({"2024": [first], "2025": [second]})
+    warning = warned(load(tmp_path, by_year, file="survey.json"), "added up as one survey")
+    assert "earlier_inspections" in warning.remedy
+
+
+def test_a_list_of_labels_alone_is_one_column(tmp_path):
+    labels = ["Hot cell", "Module Fault", "Warm diode", "Dirty glass"]
+    assert [row.label for row in rows_of(load(tmp_path, "label", *labels))] == labels

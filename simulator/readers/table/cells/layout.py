@@ -129,7 +129,7 @@ def _splits_phrases(layout: Layout) -> bool:
         2 * sum(map(bool, values)) > len(rows),
         2 * sum(values) > sum(map(len, rows)),
     )
-    return sum(signs_of_columns) < 2
+    return sum(signs_of_columns) < 2 or not any(values)
 
 
 def _is_plainly_the_table(layout: Layout) -> bool:

@@ -208,7 +208,7 @@ class NumberColumn:
         # Decimals that keep their last zero have a fixed length, which whole numbers would share.
         keeps_zeros = any((p.integers([m.end("digits") - 1]) == 0).any() for p, m in marked)
         wholes = (_values(p, s.match, ".") for p, s in self._spelled if s.is_whole)
-        if keeps_zeros and any(np.any((w != 0) & ~np.isin(w, _CODES)) for w in wholes):
+        if keeps_zeros and any(np.any((abs(w) >= 100) & ~np.isin(w, _CODES)) for w in wholes):
             return "the smaller numbers have no decimals"
         if commas_separate and (keeps_zeros or sum(len(p.rows) for p, _ in marked) >= _MANY_CELLS):
             return "commas separate the cells, and three digits follow every one in a number"
