@@ -7,11 +7,11 @@ from typing import Any
 
 import pandas as pd
 
-from simulator.errors import Choice, InputError
+from simulator.errors import InputError
 from simulator.readers.inspection.records import FIXED, LONGEST_OUTAGE_DAYS, Anomaly
 from simulator.readers.table.cells.text_column import is_missing
 from simulator.readers.table.columns.requests import Column
-from simulator.readers.table.notes import Notes, option, quote
+from simulator.readers.table.notes import Notes, choices_of, option, quote
 from simulator.readers.table.reader import Table, read_rows
 from simulator.readers.table.time.stamps import is_clock
 from simulator.scenario.catalogue.survey_labels import UNDAMAGED
@@ -131,7 +131,7 @@ def _hours(text: str, header: str, line: int, spec: Inspection, notes: Notes) ->
         f"{quote(header)} may be in minutes, hours or days.",
         f"Set its unit, as in {option('units', 'h', 'duration')}.",
         line,
-        [Choice(unit, ("units", "duration"), unit) for unit in ("minutes", "hours", "days")],
+        choices_of("units", ("minutes", "hours", "days"), "duration"),
     )
 
 

@@ -10,12 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from simulator.errors import Choice
 from simulator.readers.monitoring.counters import is_meter
 from simulator.readers.monitoring.files import names_without_dates, without_dates
 from simulator.readers.monitoring.one_file import PLANT, Channel, LoggedFile
 from simulator.readers.table.columns.like_columns import names_a_part
-from simulator.readers.table.notes import Notes, option, quote
+from simulator.readers.table.notes import Notes, choices_of, option, quote
 from simulator.readers.table.time.stamps import is_date
 
 ACCUMULATING = ("poa_global", "power")
@@ -45,7 +44,7 @@ def as_parts_if_they_conflict(files: Sequence[LoggedFile], notes: Notes) -> list
                 "times.",
                 f"Choose one with {option('sheet', sheets[0].sheet)}. If they are of the plant's "
                 "parts, name them as `Inverter 1`.",
-                choices=[Choice(file.sheet, ("sheet",), file.sheet) for file in sheets],
+                choices=choices_of("sheet", [file.sheet for file in sheets]),
             )
         names = [
             f"{name * (len(sheets) < len(files))} {without_dates(file.sheet)}".strip()
@@ -78,7 +77,7 @@ def _warn_of_unlike_sheets(files: Sequence[LoggedFile], notes: Notes) -> None:
                 notes.warn(
                     f"The sheets {quote(one.sheet, other.sheet)} are joined as one plant's record.",
                     f"If they are not, choose one with {option('sheet', one.sheet)}.",
-                    choices=[Choice(file.sheet, ("sheet",), file.sheet) for file in sheets],
+                    choices=choices_of("sheet", [file.sheet for file in sheets]),
                 )
                 return
 

@@ -28,7 +28,7 @@ from simulator.readers.monitoring.tables import LoggedTable, tables_in
 from simulator.readers.table.cells.numbers import is_number
 from simulator.readers.table.columns.like_columns import LikeColumn
 from simulator.readers.table.columns.units import UNITS
-from simulator.readers.table.notes import Notes, option, quote
+from simulator.readers.table.notes import Notes, choices_of, option, quote
 from simulator.readers.table.reader import Table
 from simulator.scenario.schema.files import TableOptions
 
@@ -127,7 +127,7 @@ def _with_unnamed_as_output(logged: LoggedTable) -> Table:
         logged.notes.warn(
             "Nothing says what the values are, and they are taken for the output.",
             f"If they are, give their unit, as in {option('units', 'kWh', 'power')}.",
-            choices=[Choice(unit, ("units", "power"), unit) for unit in ("W", "kW", "Wh", "kWh")],
+            choices=choices_of("units", ("W", "kW", "Wh", "kWh"), "power"),
         )
     return logged.read([replace(c, aliases=(UNNAMED,)) if c is POWER else c for c in COLUMNS])
 

@@ -11,10 +11,10 @@ from typing import Any
 
 import openpyxl
 
-from simulator.errors import Choice, InputError
+from simulator.errors import InputError
 from simulator.readers.table.cells.numbers import StoredNumber
 from simulator.readers.table.cells.sheets import Row, Sheet
-from simulator.readers.table.notes import Notes, option, quote
+from simulator.readers.table.notes import Notes, choices_of, option, quote
 
 MAX_UNPACKED_BYTES = 1_000_000_000
 MAX_CELLS = 30_000_000
@@ -81,7 +81,7 @@ def _choose(sheets: list[Any], wanted: str | None, notes: Notes) -> list[Any]:
         raise notes.refusal(
             f"There is no sheet {quote(wanted)}; there are {quote(*(s.title for s in sheets))}.",
             f"Name one of them with {option('sheet', 'NAME')}.",
-            choices=[Choice(sheet.title, ("sheet",), sheet.title) for sheet in sheets],
+            choices=choices_of("sheet", [sheet.title for sheet in sheets]),
         )
     return named[:1]
 
